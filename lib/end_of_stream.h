@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::uwbstc {
+
+/*!
+ * Whether some input is exhausted for good. The scheduler never says so: it just stops
+ * the block, and whatever the block still holds is lost.
+ */
+inline bool input_has_ended(const gr::block& block)
+{
+    const auto detail = block.detail();
+    for (int port = 0; port < detail->ninputs(); ++port) {
+        const auto reader = detail->input(port);
+        const gr::thread::scoped_lock guard(*reader->mutex());
+        if (reader->done() && reader->items_available() == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+} // namespace gr::uwbstc

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "faults.h"
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gr::uwbstc::kernel {
+
+//! One side of a coder: parallel streams that each hold `items` items per codeword.
+struct port_layout {
+    int ports;
+    int items;
+    int item_size;
+
+    int bytes() const { return items * item_size; }
+};
+
+//! What becomes of a codeword that the end of a burst leaves incomplete.
+enum class remainder { pad, drop };
+
+/*!
+ * An encoder or a decoder that works one codeword at a time. The blocks and the NumPy
+ * functions drive every code through this interface.
+ */
+class coder
+{
+public:
+    virtual ~coder() = default;
+
+    const port_layout& input() const { return d_input; }
+    const port_layout& output() const { return d_output; }
+    remainder on_remainder() const { return d_remainder; }
+
+    //! A differential encoder may put its reference block before a codeword.
+    int most_output_items() const { return 2 * d_output.items; }
+
+    //! Forget the past: the next codeword begins a burst.
+    virtual void restart() {}
+
+    /*!
+     * Read one codeword from each input port. Returns the items written per output
+     * port: none for a received reference block, otherwise the codeword's come last.
+     */
+    virtual int process(const void* const* in, void* const* out) = 0;
+
+    const fault_counts& faults() const { return d_faults; }
+    void count(fault kind) { ++d_faults[kind]; }
+
+protected:
+    coder(port_layout input, port_layout output, remainder policy)
+        : d_input(input), d_output(output), d_remainder(policy)
+    {
+    }
+
+    int read_symbol(std::uint8_t symbol, int alphabet)
+    {
+        if (symbol < alphabet) {
+            return symbol;
+        }
+        count(invalid_symbol);
+        return 0;
+    }
+
+    void read_samples(const float* from, int size, float* to)
+    {
+        unsigned unusable = 0;
+        for (int i = 0; i < size; ++i) {
+            const bool usable = is_usable(from[i]);
+            to[i] = usable ? from[i] : 0.0F;
+            unusable += usable ? 0 : 1;
+        }
+        d_faults[invalid_sample] += unusable;
+    }
+
+private:
+    port_layout d_input;
+    port_layout d_output;
+    remainder d_remainder;
+    fault_counts d_faults{};
+};
+
+} // namespace gr::uwbstc::kernel

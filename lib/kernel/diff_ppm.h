@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "finger_decoder.h"
+
+#include <memory>
+
+namespace gr::uwbstc::kernel {
+
+/*!
+ * Slots are numbered n = position * P + duration. In that order the paper's matrix A is
+ * a cyclic shift by one, and antenna p sends in slot (p + sum of symbols) mod PM.
+ */
+struct diff_ppm_code {
+    diff_ppm_code(int antennas, int position_count);
+
+    int tx_antennas;
+    int positions;
+
+    int slots() const { return tx_antennas * positions; }
+    int time_of(int n) const { return n % tx_antennas * positions + n / tx_antennas; }
+    int wrap(int n) const { return (n + slots()) % slots(); }
+};
+
+std::unique_ptr<coder> make_diff_ppm_encoder(const diff_ppm_code& code);
+
+std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
+                                             const finger_layout& layout,
+                                             const std::string& detector,
+                                             float memory);
+
+} // namespace gr::uwbstc::kernel

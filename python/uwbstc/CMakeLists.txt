@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# It must be the pybind11 that GNU Radio was built with, so never look for pip's on PATH.
+find_package(pybind11 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
+
+pybind11_add_module(_native NO_EXTRAS
+    bindings/blocks.cc bindings/kernels.cc bindings/module.cc)
+target_link_libraries(_native PRIVATE gnuradio-uwbstc uwbstc-kernel)
+target_compile_definitions(_native PRIVATE UWBSTC_VERSION="${PROJECT_VERSION}")
+
+# A relative run path finds the library under any prefix, without ldconfig.
+set(package_dir ${GR_PYTHON_DIR}/gnuradio/uwbstc)
+get_filename_component(full_package_dir ${package_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH to_library ${full_package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES
+    INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/${to_library}")
+
+install(TARGETS _native DESTINATION ${package_dir})
+install(DIRECTORY ./ DESTINATION ${package_dir}
+        FILES_MATCHING PATTERN "*.py" PATTERN "sample.txt"
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Space-time coded ultra-wideband for GNU Radio.
+
+The names listed here are the public interface. The subpackages are private.
+"""
+
+from pathlib import Path as _Path
+
+from ._native import VERSION as _VERSION
+from ._native import (
+    alamouti_ppm_decoder,
+    alamouti_ppm_encoder,
+    diff_ppm_decoder,
+    diff_ppm_encoder,
+    dstfc_demapper,
+    dstfc_mapper,
+)
+from .channel._emulator import channel_emulator
+from .channel._mimo import mimo_channel
+from .channel._response import impulse_response
+from .codes._arrays import (
+    alamouti_ppm_decode,
+    alamouti_ppm_encode,
+    diff_ppm_decode,
+    diff_ppm_encode,
+    dstfc_demap,
+    dstfc_map,
+)
+from .impulse._pulses import bandpass_pulse, gaussian_pulse, rrc_pulse
+from .impulse._rake import rake
+from .impulse._shaper import pulse_shaper
+from .impulse._waveform import ppm_waveform
+from .ofdm._modem import ofdm_demodulator, ofdm_modulator
+
+__version__: str = _VERSION
+
+#: A short text file, which the examples and the demo send unless given another.
+SAMPLE_FILE = str(_Path(__file__).with_name("sample.txt"))
+
+__all__ = [
+    "SAMPLE_FILE",
+    "alamouti_ppm_decode",
+    "alamouti_ppm_decoder",
+    "alamouti_ppm_encode",
+    "alamouti_ppm_encoder",
+    "bandpass_pulse",
+    "channel_emulator",
+    "diff_ppm_decode",
+    "diff_ppm_decoder",
+    "diff_ppm_encode",
+    "diff_ppm_encoder",
+    "dstfc_demap",
+    "dstfc_demapper",
+    "dstfc_map",
+    "dstfc_mapper",
+    "gaussian_pulse",
+    "impulse_response",
+    "mimo_channel",
+    "ofdm_demodulator",
+    "ofdm_modulator",
+    "ppm_waveform",
+    "pulse_shaper",
+    "rake",
+    "rrc_pulse",
+]

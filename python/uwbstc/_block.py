@@ -1,0 +1,253 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The base of the Python blocks: buffering, bursts, tags and faults."""
+
+import bisect
+import threading
+import traceback
+import weakref
+from collections import Counter, deque
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from . import _native
+from ._arguments import Array
+
+_WORK_DONE = -1
+_BUFFER_BYTES = 2**20  # a call into Python is slow, so each should do much
+_PAGE_BYTES = 4096
+
+_FAULTS = {
+    "invalid_samples": "an input value is NaN, Inf or beyond 1e12; it is read as 0",
+    "invalid_csi": "a cir tag is unusable; it gives no channel knowledge",
+    "cut_symbols": "a burst or the stream ends inside a symbol; it is dropped",
+}
+
+
+class Ports(NamedTuple):
+    """One side of a block: parallel streams of items."""
+
+    number: int
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...] = ()
+
+    def signature(self) -> list[Any]:
+        return [np.dtype((self.dtype, self.shape))] * self.number
+
+    def zeros(self, items: int) -> Array:
+        return np.zeros((self.number, items, *self.shape), self.dtype)
+
+    def buffer_items(self) -> int:
+        """A count that fills whole pages, as GNU Radio warns about any other."""
+        size = int(self.signature()[0].itemsize)
+        step = _PAGE_BYTES // int(np.gcd(size, _PAGE_BYTES))
+        return step * max(1, _BUFFER_BYTES // (size * step))
+
+
+class Tag(NamedTuple):
+    offset: int
+    key: Any
+    value: Any
+    source: Any = pmt.PMT_F
+
+
+_living: dict[int, "StreamBlock"] = {}
+_living_lock = threading.RLock()
+
+
+def _keep_alive(block: "StreamBlock") -> None:
+    """A flowgraph holds only a Python block's C++ half, and crashes without the other.
+
+    So hold every block here, and let go of earlier ones that nothing uses any more.
+    """
+    with _living_lock:
+        unconnected = [k for k in _living if _native.owner_count(_living[k].gateway) == 1]
+        for key in unconnected:
+            if (still_used := weakref.ref(_living.pop(key))()) is not None:
+                _living[key] = still_used
+        _living[id(block)] = block
+
+
+class StreamBlock(gr.basic_block):  # type: ignore[misc]
+    """Feeds a subclass its input, cut at burst tags, and holds what does not fit.
+
+    Arrays have a row per port. Because the block keeps incomplete input and surplus
+    output itself, it works with scheduler buffers of any size.
+    """
+
+    def __init__(
+        self, inputs: Ports, outputs: Ports, rate: tuple[int, int], burst_tag: str
+    ) -> None:
+        """`rate` is the ratio of output items to input items."""
+        if not isinstance(burst_tag, str):
+            raise ValueError(f"burst_tag must be a string, not {burst_tag!r}")
+        super().__init__(type(self).__name__, inputs.signature(), outputs.signature())
+        self._inputs, self._outputs, self._rate = inputs, outputs, rate
+        self._burst_key = pmt.intern(burst_tag)
+        self._held = inputs.zeros(0)
+        self._pending: deque[Array] = deque()
+        self._waiting_tags: deque[Tag] = deque()  # offsets count as _made does
+        self._made = self._sent = 0
+        self._burst_origin = self._burst_items = 0
+        self._faults: Counter[str] = Counter()
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        for port in range(outputs.number):  # the form without a port prints a line
+            self.set_min_output_buffer(port, outputs.buffer_items())
+        _keep_alive(self)
+
+    def faults(self) -> dict[str, int]:
+        """How often each kind of bad input has been met. Empty if none has."""
+        return dict(self._faults)
+
+    def _process(self, items: Array) -> Array:
+        """The output that these next items of the burst complete."""
+        raise NotImplementedError
+
+    def _end_burst(self) -> Array:
+        """The rest of the burst's output."""
+        raise NotImplementedError
+
+    def _end_stream(self) -> Array:
+        return self._end_burst()
+
+    def _output_offset(self, offset: int) -> int:
+        """Where a tag goes. Both offsets count from the start of the burst."""
+        return offset * self._rate[0] // self._rate[1]
+
+    def _translate(self, tag: Tag) -> Tag | None:
+        """What to send on in place of an input tag."""
+        return tag
+
+    def _whole_groups(self, items: Array, size: int, overhang: int = 0) -> Array:
+        """The input so far that forms whole groups, and `overhang` items after them.
+
+        The overhang and any remainder stay in `_held` for the next call.
+        """
+        items = np.concatenate([self._held, items], axis=1)
+        used = max(0, items.shape[1] - overhang) // size * size
+        self._held = items[:, used:]
+        return items[:, : used + overhang if used else 0]
+
+    def _count(self, fault: str, number: int = 1, detail: str = "") -> None:
+        if fault not in self._faults:
+            self.logger.warn(
+                f"{_FAULTS[fault]}{detail and f' ({detail})'}. "
+                f"From now on this is only counted, as {fault}."
+            )
+        self._faults[fault] += number
+
+    def _queue_tag(self, tag: Tag) -> None:
+        """The offset counts input items from the start of the burst."""
+        offset = self._burst_origin + self._output_offset(tag.offset)
+        bisect.insort(self._waiting_tags, tag._replace(offset=offset), key=itemgetter(0))
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._pending or self._must_end_stream() else 1] * ninputs
+
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        try:
+            if not self._pending:
+                self._read(input_items, len(output_items[0]))
+            return self._write(output_items)
+        except Exception:
+            # An exception would kill this thread, and the flowgraph would never end.
+            self.logger.error(f"stopping the flowgraph:\n{traceback.format_exc()}")
+            return _WORK_DONE
+
+    def _must_end_stream(self) -> bool:
+        return self._burst_items > 0 and bool(_native.input_has_ended(self.gateway))
+
+    def _read(self, input_items: list[Array], room: int) -> None:
+        count = min(room * self._rate[1] // self._rate[0] + 1, *map(len, input_items))
+        if count == 0:
+            if self._must_end_stream():
+                self._close_burst(self._end_stream())
+            return
+        items = self._cleaned(np.stack([port[:count] for port in input_items]))
+        start = 0
+        # Burst tags sort first, so that tags on the same item join the new burst.
+        for tag in sorted(self._tags(count), key=self._tag_order):
+            if pmt.eq(tag.key, self._burst_key):
+                self._feed(items[:, start : tag.offset])
+                start = tag.offset
+                if self._burst_items:
+                    self._close_burst(self._end_burst())
+            if (translated := self._translate(tag)) is not None:
+                offset = self._burst_items + tag.offset - start
+                self._queue_tag(translated._replace(offset=offset))
+        self._feed(items[:, start:])
+        self.consume_each(count)
+
+    def _tag_order(self, tag: Tag) -> tuple[int, bool]:
+        return tag.offset, not pmt.eq(tag.key, self._burst_key)
+
+    def _cleaned(self, items: Array) -> Array:
+        values = items.view(np.float32)
+        limit = _native.LARGEST_SAMPLE
+        if not -limit <= values.min() <= values.max() <= limit:
+            unusable = ~(np.abs(values) <= limit)
+            values[unusable] = 0
+            self._count("invalid_samples", int(unusable.sum()))
+        return items
+
+    def _tags(self, count: int) -> list[Tag]:
+        """The tags on the next items. One that arrives on several ports counts once."""
+        found: dict[int, list[Tag]] = {}
+        for port in range(self._inputs.number):
+            first = self.nitems_read(port)
+            new = [
+                Tag(tag.offset - first, tag.key, tag.value, tag.srcid)
+                for tag in self.get_tags_in_window(port, 0, count)
+                if not any(
+                    pmt.eq(tag.key, known.key) and pmt.equal(tag.value, known.value)
+                    for known in found.get(tag.offset - first, ())
+                )
+            ]
+            for tag in new:
+                found.setdefault(tag.offset, []).append(tag)
+        return [tag for tags in found.values() for tag in tags]
+
+    def _feed(self, items: Array) -> None:
+        if items.shape[1]:
+            self._emit(self._process(items))
+            self._burst_items += items.shape[1]
+
+    def _emit(self, output: Array) -> None:
+        if output.shape[1]:
+            self._pending.append(output)
+            self._made += output.shape[1]
+
+    def _close_burst(self, output: Array) -> None:
+        self._emit(output)
+        self._held = self._inputs.zeros(0)
+        self._burst_origin, self._burst_items = self._next_origin(), 0
+        # Tags of input that gave no output move to the next burst's first item.
+        late = []
+        while self._waiting_tags and self._waiting_tags[-1].offset > self._burst_origin:
+            late.append(self._waiting_tags.pop()._replace(offset=self._burst_origin))
+        self._waiting_tags.extend(reversed(late))
+
+    def _next_origin(self) -> int:
+        """The output index at which the next burst begins."""
+        return self._made
+
+    def _write(self, output_items: list[Array]) -> int:
+        written = 0
+        while self._pending and (room := len(output_items[0]) - written):
+            chunk = self._pending.popleft()
+            if chunk.shape[1] > room:
+                self._pending.appendleft(chunk[:, room:])
+                chunk = chunk[:, :room]
+            for port, row in zip(output_items, chunk, strict=True):
+                port[written : written + len(row)] = row
+            written += chunk.shape[1]
+        while self._waiting_tags and self._waiting_tags[0].offset < self._sent + written:
+            tag = self._waiting_tags.popleft()
+            for number in range(self._outputs.number):
+                offset = self.nitems_written(number) + tag.offset - self._sent
+                self.add_item_tag(number, offset, tag.key, tag.value, tag.source)
+        self._sent += written
+        return written

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/uwbstc/alamouti_ppm.h>
+#include <gnuradio/uwbstc/diff_ppm.h>
+#include <gnuradio/uwbstc/dstfc.h>
+
+using namespace gr::uwbstc;
+using namespace pybind11::literals;
+
+namespace {
+
+template <class Block, class Base = coder_block>
+auto block_class(py::module& module, const char* name, const char* doc)
+{
+    return py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>(
+        module, name, doc);
+}
+
+void bind_bases(py::module& module)
+{
+    py::class_<coder_block, gr::block, gr::basic_block, std::shared_ptr<coder_block>>(
+        module, "coder_block")
+        .def("faults",
+             &coder_block::faults,
+             py::call_guard<py::gil_scoped_release>(),
+             "How often each kind of bad input has been met. Empty if none has.");
+
+    block_class<coherent_block>(module, "coherent_block", "")
+        .def(
+            "set_csi",
+            [](coherent_block& block, const py::object& csi) {
+                const auto [values, shape] = csi_from(csi);
+                const py::gil_scoped_release release;
+                block.set_csi(values, shape);
+            },
+            "csi"_a,
+            R"(Set the channel, an array of shape (rx_antennas, fingers, tx_antennas).
+
+Entry (q, l, p) is what finger l of antenna q collects from a unit pulse of antenna p.)");
+}
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    const auto burst_tag = "burst_tag"_a = default_burst_tag;
+    module.attr("BURST_TAG") = default_burst_tag;
+    module.attr("TRACKING_MEMORY") = diff_ppm_decoder::default_memory;
+    bind_bases(module);
+
+    block_class<diff_ppm_encoder>(
+        module,
+        "diff_ppm_encoder",
+        R"(Differential space-time PPM: symbols 0..PM-1 to slots.
+
+Each symbol gives PM slots on each of P ports, and each burst begins with a reference
+block. With s the sum of the symbols so far and n = (p + s) mod PM, antenna p sends a
+unit pulse at position n // P of symbol duration n mod P. PM is at most 256.)")
+        .def(py::init(&diff_ppm_encoder::make),
+             "tx_antennas"_a,
+             "positions"_a,
+             py::kw_only(),
+             burst_tag);
+
+    block_class<diff_ppm_decoder>(module,
+                                  "diff_ppm_decoder",
+                                  R"(Differential space-time PPM: fingers to symbols.
+
+It needs no channel knowledge. detector is 'ml', 'simplified', 'peak' or 'tracking'.
+'tracking' averages past blocks into its reference, keeping the share `memory` per
+block. sample_type is 'real' or 'complex'.)")
+        .def(py::init(&diff_ppm_decoder::make),
+             "tx_antennas"_a,
+             "positions"_a,
+             "rx_antennas"_a,
+             "fingers"_a,
+             "detector"_a = "ml",
+             py::kw_only(),
+             "sample_type"_a = "real",
+             py::arg_v("memory", diff_ppm_decoder::default_memory, "0.97"),
+             burst_tag);
+
+    block_class<alamouti_ppm_encoder>(module,
+                                      "alamouti_ppm_encoder",
+                                      R"(Unipolar Alamouti PPM: symbols 0..M-1 to slots.
+
+For the symbols (a, b), antenna 0 sends positions (a, b) and antenna 1 (b ^ 1, a), with
+amplitude 1/sqrt(P). M is even. With three antennas, feedback = 2 * pair + swap says
+which two are coupled.)")
+        .def(py::init(&alamouti_ppm_encoder::make),
+             "positions"_a,
+             "tx_antennas"_a = 2,
+             "feedback"_a = 0,
+             py::kw_only(),
+             burst_tag);
+
+    block_class<alamouti_ppm_decoder, coherent_block>(
+        module, "alamouti_ppm_decoder", R"(Unipolar Alamouti PPM: fingers to symbols.
+
+Channel knowledge comes from set_csi() or a 'csi' tag. detector is 'ml' or 'suboptimal'.
+sample_type is 'real' or 'complex'.)")
+        .def(py::init(&alamouti_ppm_decoder::make),
+             "positions"_a,
+             "rx_antennas"_a,
+             "fingers"_a,
+             "tx_antennas"_a = 2,
+             "feedback"_a = 0,
+             "detector"_a = "ml",
+             py::kw_only(),
+             "sample_type"_a = "real",
+             burst_tag);
+
+    block_class<dstfc_mapper>(module,
+                              "dstfc_mapper",
+                              R"(Differential space-time-frequency code: bits to tones.
+
+On each of 100 tones W(t) = [[s1, s2], [-s2*, s1*]] W(t-1) / sqrt(2); rows are time and
+columns antennas. A window is the identity and window - 1 data blocks. modulation is
+'bpsk', 'qpsk', '8psk' or 'dcm'. tx_antennas=1 gives plain differential PSK.)")
+        .def(py::init(&dstfc_mapper::make),
+             "modulation"_a,
+             "window"_a,
+             py::kw_only(),
+             "tx_antennas"_a = 2,
+             burst_tag);
+
+    block_class<dstfc_demapper>(
+        module,
+        "dstfc_demapper",
+        R"(Differential space-time-frequency code: tones to soft bits.
+
+It needs no channel knowledge. A soft bit is N0 times the max-log likelihood ratio, and
+positive means 1.)")
+        .def(py::init(&dstfc_demapper::make),
+             "modulation"_a,
+             "window"_a,
+             "rx_antennas"_a,
+             py::kw_only(),
+             "tx_antennas"_a = 2,
+             burst_tag);
+}

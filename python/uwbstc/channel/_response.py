@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sampled MIMO channel, and its form as a stream tag."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import ArrayLike
+
+from .._arguments import Array, finite_array, whole
+
+CIR_KEY = pmt.intern("cir")
+
+
+def uniform_vector(array: Array) -> Any:
+    """The array's entries in C order, as a PMT vector of float32 or complex64."""
+    make = pmt.init_c32vector if np.iscomplexobj(array) else pmt.init_f32vector
+    return make(array.size, array.ravel().tolist())
+
+
+class impulse_response:
+    """Taps of shape (Q, P, N), such that y[q, n] = sum of taps[q, p, k] x[p, n - k + c].
+
+    c is `precursor`, the index of the tap at delay 0. A ray that falls between samples
+    spreads both ways, so some taps come before the first ray.
+    """
+
+    def __init__(self, taps: ArrayLike, precursor: int = 0) -> None:
+        self.taps = finite_array("taps", taps, "rx_antennas", "tx_antennas", "taps")
+        self.precursor = whole("precursor", precursor, 0, self.taps.shape[2] - 1)
+
+    def to_pmt(self) -> Any:
+        """The value of a `cir` tag: a dict of `taps` (flat), `shape` and `precursor`."""
+        value = pmt.to_pmt({"shape": self.taps.shape, "precursor": self.precursor})
+        return pmt.dict_add(value, pmt.intern("taps"), uniform_vector(self.taps))
+
+    @classmethod
+    def from_pmt(cls, value: Any) -> "impulse_response":
+        """Read the value of a `cir` tag."""
+        try:
+            fields = pmt.to_python(value)
+            return cls(np.reshape(fields["taps"], fields["shape"]), fields["precursor"])
+        except (LookupError, TypeError) as error:
+            raise ValueError("cir must be a dict of taps, shape and precursor") from error

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The uwbstc command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from .._native import VERSION
+from . import _demo
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="uwbstc", description="Space-time coded ultra-wideband with GNU Radio."
+    )
+    parser.add_argument("--version", action="version", version=f"uwbstc {VERSION}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    _demo.add_command(commands)
+    arguments = parser.parse_args(argv)
+    try:
+        arguments.run(arguments)
+    except (ValueError, OSError) as error:
+        print(f"uwbstc {arguments.command}: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks' kernels, called on arrays. Each call is one burst.
+
+Bad data raises ValueError here, where a block would count it and go on.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _native
+from .._arguments import Array, finite_array
+
+
+def diff_ppm_encode(symbols: ArrayLike, tx_antennas: int, positions: int) -> Array:
+    """Symbols to slots of shape (P, (len(symbols) + 1) * PM), like diff_ppm_encoder."""
+    encoder = _native.diff_ppm_code(tx_antennas, positions).encoder()
+    return _encode(encoder, "symbols", symbols, np.float32)
+
+
+def diff_ppm_decode(
+    fingers: ArrayLike,
+    tx_antennas: int,
+    positions: int,
+    detector: str = "ml",
+    *,
+    memory: float = _native.TRACKING_MEMORY,
+) -> Array:
+    """Real or complex fingers of shape (Q, slots, L) to symbols, like diff_ppm_decoder."""
+    samples, layout = _finger_samples(fingers)
+    code = _native.diff_ppm_code(tx_antennas, positions)
+    return _run(code.decoder(layout, detector, memory), samples, np.uint8).ravel()
+
+
+def alamouti_ppm_encode(
+    symbols: ArrayLike, positions: int, tx_antennas: int = 2, feedback: int = 0
+) -> Array:
+    """Symbols to slots of shape (P, len(symbols) * M), like alamouti_ppm_encoder."""
+    encoder = _native.alamouti_ppm_code(positions, tx_antennas, feedback).encoder()
+    return _encode(encoder, "symbols", symbols, np.float32)
+
+
+def alamouti_ppm_decode(
+    fingers: ArrayLike,
+    csi: ArrayLike,
+    positions: int,
+    tx_antennas: int = 2,
+    feedback: int = 0,
+    detector: str = "ml",
+) -> Array:
+    """Fingers (Q, slots, L) and channel (Q, L, P) to symbols, like alamouti_ppm_decoder."""
+    samples, layout = _finger_samples(fingers)
+    code = _native.alamouti_ppm_code(positions, tx_antennas, feedback)
+    decoder = code.decoder(layout, detector)
+    decoder.set_csi(csi)
+    return _run(decoder, samples, np.uint8).ravel()
+
+
+def dstfc_map(
+    bits: ArrayLike, modulation: str, window: int, *, tx_antennas: int = 2
+) -> Array:
+    """Bits to tones of shape (P, OFDM symbols, 100), like dstfc_mapper."""
+    mapper = _native.dstfc_code(modulation, window, tx_antennas).encoder()
+    tones = _encode(mapper, "bits", bits, np.complex64)
+    return tones.reshape(tx_antennas, -1, _native.DATA_TONES)
+
+
+def dstfc_demap(
+    tones: ArrayLike, modulation: str, window: int, *, tx_antennas: int = 2
+) -> Array:
+    """Tones of shape (Q, OFDM symbols, 100) to soft bits, like dstfc_demapper."""
+    samples = finite_array("tones", tones, "rx_antennas", "symbols", "100")
+    if samples.shape[2] != _native.DATA_TONES:
+        raise ValueError(f"a symbol must have 100 tones, not {samples.shape[2]}")
+    demapper = _native.dstfc_code(modulation, window, tx_antennas).decoder(len(samples))
+    return _run(demapper, samples.astype(np.complex64), np.float32).ravel()
+
+
+def _finger_samples(fingers: ArrayLike) -> tuple[Array, Any]:
+    samples = finite_array("fingers", fingers, "rx_antennas", "slots", "fingers")
+    is_complex = np.iscomplexobj(samples)
+    layout = _native.finger_layout(
+        samples.shape[0], samples.shape[2], "complex" if is_complex else "real"
+    )
+    return samples.astype(np.complex64 if is_complex else np.float32), layout
+
+
+def _encode(encoder: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:
+    array = np.asarray(values)
+    if array.ndim != 1 or array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must be a flat array of whole numbers")
+    bad = array[~np.isin(array, np.arange(256))]
+    if bad.size:
+        raise ValueError(f"{name} must be whole numbers from 0 to 255, not {bad[0]}")
+    padded = np.pad(array.astype(np.uint8), (0, -len(array) % encoder.input_items))
+    return _run(encoder, padded[None], dtype)
+
+
+def _run(coder: Any, ports: Array, dtype: DTypeLike) -> Array:
+    raw = np.ascontiguousarray(ports).view(np.uint8).reshape(len(ports), -1)
+    return np.ascontiguousarray(coder.run(raw)).view(dtype)

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples to fingers."""
+
+import numpy as np
+import pmt
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._arguments import MAX_ANTENNAS, MAX_SAMPLES, Array, as_samples, sample_dtype, whole
+from .._block import Ports, StreamBlock, Tag
+from .._native import BURST_TAG
+from ..channel._response import CIR_KEY, impulse_response, uniform_vector
+from ._waveform import checked_waveform, ppm_waveform, pulse_starts
+
+_CSI_KEY = pmt.intern("csi")
+_GATHER_LIMIT = 2**20  # samples copied at once; many close fingers reuse each one often
+
+
+class rake(StreamBlock):
+    """Correlates each antenna's samples with the pulse, at L delays for every slot.
+
+    Finger l of a slot is the correlation at first_finger + l * finger_spacing samples
+    after the slot's pulse, added over the Nf frames and divided by sqrt(Nf). White noise
+    keeps its variance. The stream, or a burst tag, must begin at a frame's first sample.
+
+    A `cir` tag from channel_emulator becomes a `csi` tag for the coherent decoders.
+
+    Args:
+        waveform: the pulse shaper's ppm_waveform.
+        rx_antennas: the number of input ports, and of output ports.
+        fingers: L, the length of an output item.
+        finger_spacing: in samples. 0 means the pulse's length.
+        first_finger: in samples.
+        sample_type: "real" or "complex" input and output.
+        burst_tag: key of the tag that restarts the frames and the hopping code.
+    """
+
+    def __init__(
+        self,
+        waveform: ppm_waveform,
+        rx_antennas: int,
+        fingers: int,
+        finger_spacing: int = 0,
+        *,
+        first_finger: int = 0,
+        sample_type: str = "real",
+        burst_tag: str = BURST_TAG,
+    ) -> None:
+        waveform = checked_waveform(waveform)
+        antennas = whole("rx_antennas", rx_antennas, 1, MAX_ANTENNAS)
+        fingers = whole("fingers", fingers, 1, 1024)
+        spacing = whole("finger_spacing", finger_spacing, 0) or len(waveform.pulse)
+        first = whole("first_finger", first_finger, 0)
+        last = whole(
+            "the last finger's delay", first + (fingers - 1) * spacing, 0, MAX_SAMPLES
+        )
+        dtype = sample_dtype(sample_type)
+        pulse = as_samples("pulse", waveform.pulse, dtype)
+        super().__init__(
+            Ports(antennas, dtype),
+            Ports(antennas, dtype, (fingers,)),
+            (waveform.positions, waveform.symbol_length),
+            burst_tag,
+        )
+        self._waveform = waveform
+        self._template = pulse.conj() / np.float32(np.sqrt(waveform.repetitions))
+        self._delays = first + spacing * np.arange(fingers)
+        # A symbol waits for its last finger, and until it cannot be a mere pulse tail.
+        self._overhang = max(
+            last + len(pulse) - waveform.position_spacing,
+            (len(pulse) - 1) // waveform.symbol_length * waveform.symbol_length,
+        )
+        self._symbols_done = 0
+
+    def csi(self, response: impulse_response) -> Array:
+        """What each finger collects from a unit pulse on this channel: shape (Q, L, P)."""
+        if len(response.taps) != self._inputs.number:
+            raise ValueError(
+                f"the response must have {self._inputs.number} receive antennas, "
+                f"not {len(response.taps)}"
+            )
+        pulse = self._waveform.pulse
+        lags = np.arange(1 - len(pulse), len(pulse))
+        indices = response.precursor + self._delays[:, None] - lags
+        exists = (indices >= 0) & (indices < response.taps.shape[2])
+        taps = response.taps[:, :, indices * exists] * exists
+        collected = taps @ np.correlate(pulse, pulse, "full")
+        return as_samples("the response", collected.transpose(0, 2, 1), self._inputs.dtype)
+
+    def _translate(self, tag: Tag) -> Tag | None:
+        if not pmt.eq(tag.key, CIR_KEY):
+            return tag
+        try:
+            csi = self.csi(impulse_response.from_pmt(tag.value))
+        except ValueError as error:
+            self._count("invalid_csi", detail=str(error))
+            return None
+        return tag._replace(key=_CSI_KEY, value=uniform_vector(csi))
+
+    def _process(self, items: Array) -> Array:
+        waveform = self._waveform
+        samples = self._whole_groups(items, waveform.symbol_length, self._overhang)
+        if samples.shape[1] == 0:
+            return self._outputs.zeros(0)
+        symbols = (samples.shape[1] - self._overhang) // waveform.symbol_length
+        starts = pulse_starts(waveform, self._symbols_done, symbols)
+        starts = starts.transpose(0, 2, 1).reshape(-1, waveform.repetitions, 1)
+        self._symbols_done += symbols
+
+        windows = sliding_window_view(samples, len(self._template), axis=1)
+        per_slot = windows[:, 0].size * waveform.repetitions * len(self._delays)
+        step = max(1, _GATHER_LIMIT // per_slot)
+        fingers = self._outputs.zeros(len(starts))
+        for slot in range(0, len(starts), step):
+            gathered = windows[:, starts[slot : slot + step] + self._delays]
+            fingers[:, slot : slot + step] = np.einsum(
+                "qsflt,t->qsl", gathered, self._template
+            )
+        return fingers
+
+    def _end_burst(self) -> Array:
+        length = self._waveform.symbol_length
+        tail = len(self._template) - 1
+        held = self._held.shape[1]
+        # A long pulse's tail can fill whole symbol durations, which carry no symbol.
+        symbols = max(0, held // length - tail // length)
+        if held - symbols * length > tail:
+            self._count("cut_symbols")
+        needed = symbols * length + self._overhang
+        self._held = self._held[:, :needed]
+        fingers = self._process(self._inputs.zeros(needed - self._held.shape[1]))
+        self._symbols_done = 0
+        return fingers
