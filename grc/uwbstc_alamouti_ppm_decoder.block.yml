@@ -1,0 +1,97 @@
+id: uwbstc_alamouti_ppm_decoder
+label: Alamouti PPM Decoder
+category: '[UWB Space-Time]/Codes'
+flags: [python]
+
+parameters:
+-   id: sample_type
+    label: Sample Type
+    dtype: enum
+    default: "'real'"
+    options: ["'real'", "'complex'"]
+    option_labels: [Real, Complex]
+    option_attributes: {dtype: [float, complex]}
+    hide: part
+-   id: positions
+    label: Positions
+    dtype: int
+    default: '2'
+-   id: rx_antennas
+    label: RX Antennas
+    dtype: int
+    default: '1'
+-   id: fingers
+    label: Fingers
+    dtype: int
+    default: '10'
+-   id: tx_antennas
+    label: TX Antennas
+    dtype: int
+    default: '2'
+-   id: feedback
+    label: Feedback State
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if tx_antennas == 3 or feedback else 'part' }
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: "'ml'"
+    options: ["'ml'", "'suboptimal'"]
+    option_labels: [ML, Suboptimal]
+-   id: csi
+    label: Channel
+    dtype: raw
+    default: None
+    hide: ${ 'part' if csi is None else 'none' }
+-   id: burst_tag
+    label: Burst Tag
+    dtype: string
+    default: burst_start
+    hide: part
+
+inputs:
+-   label: fingers
+    domain: stream
+    dtype: ${ sample_type.dtype }
+    vlen: ${ fingers }
+    multiplicity: ${ rx_antennas }
+
+outputs:
+-   label: symbols
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ 2 <= positions <= 256 }
+- ${ positions % 2 == 0 }
+- ${ tx_antennas in (2, 3) }
+- ${ 0 <= feedback <= (5 if tx_antennas == 3 else 0) }
+- ${ 1 <= rx_antennas <= 256 }
+- ${ 1 <= fingers <= 1024 }
+- ${ csi is None or (len(csi), len(csi[0]), len(csi[0][0])) == (rx_antennas, fingers, tx_antennas) }
+
+templates:
+    imports: from gnuradio import uwbstc
+    make: |-
+        uwbstc.alamouti_ppm_decoder(
+            ${positions}, ${rx_antennas}, ${fingers}, ${tx_antennas}, ${feedback}, ${detector},
+            sample_type=${sample_type}, burst_tag=${burst_tag})
+        % if str(csi) != 'None':
+        self.${id}.set_csi(${csi})
+        % endif
+    callbacks:
+    - set_csi(${csi})
+
+documentation: |-
+    Decodes the Alamouti PPM Encoder's signal. It needs to know the channel.
+
+    Input: a port per receive antenna, from a Rake with the same number of Fingers.
+    Output: symbols, one per byte.
+
+    Positions, TX Antennas and Feedback State: as at the encoder.
+    Detector: ML is exact. Suboptimal needs half the multiplications, and makes more errors.
+    Channel: an array of shape (RX Antennas, Fingers, TX Antennas), or None to wait for a "csi" tag. A Rake behind the Channel Emulator supplies that tag. With neither, the output is 0.
+    Burst Tag: marks the first slot of a codeword.
+
+file_format: 1

@@ -1,0 +1,154 @@
+id: uwbstc_channel_emulator
+label: UWB Channel Emulator
+category: '[UWB Space-Time]/Channel'
+flags: [python]
+
+parameters:
+-   id: sample_type
+    label: Sample Type
+    dtype: enum
+    default: "'real'"
+    options: ["'real'", "'complex'"]
+    option_labels: [Real, Complex]
+    option_attributes: {dtype: [float, complex]}
+    hide: part
+-   id: tx_antennas
+    label: TX Antennas
+    dtype: int
+    default: '2'
+-   id: rx_antennas
+    label: RX Antennas
+    dtype: int
+    default: '1'
+-   id: model
+    label: Channel
+    dtype: enum
+    default: "'cm2'"
+    options: ["'awgn'", "'cm1'", "'cm2'", "'cm3'", "'cm4'", "'taps'"]
+    option_labels: [AWGN, CM1, CM2, CM3, CM4, Own Taps]
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: '[[[1], [1]]]'
+    hide: ${ 'none' if 'taps' in str(model) else 'all' }
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: 20e9
+    hide: ${ 'none' if 'cm' in str(model) else 'all' }
+-   id: carrier
+    label: Carrier (Hz)
+    dtype: real
+    default: 3.96e9
+    hide: ${ 'part' if 'cm' in str(model) and sample_type.dtype == 'complex' else 'all' }
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '25'
+-   id: snr_type
+    label: SNR Type
+    dtype: enum
+    default: "'ebn0'"
+    options: ["'ebn0'", "'esn0'", "'received'"]
+    option_labels: [Eb/N0, Es/N0, Received]
+-   id: bits_per_symbol
+    label: Bits per Symbol
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if 'ebn0' in str(snr_type) else 'all' }
+-   id: samples_per_symbol
+    label: Samples per Symbol
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if 'received' in str(snr_type) else 'all' }
+-   id: block_length
+    label: Fading Block
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if block_length else 'part' }
+-   id: shadowing
+    label: Shadowing
+    dtype: enum
+    default: "'link'"
+    options: ["'link'", "'common'", "'none'"]
+    option_labels: [Per Link, Common, 'None']
+    hide: ${ 'part' if 'cm' in str(model) else 'all' }
+-   id: align_links
+    label: Align Links
+    dtype: bool
+    default: 'True'
+    hide: ${ 'part' if 'cm' in str(model) else 'all' }
+-   id: tx_gains
+    label: TX Gains
+    dtype: raw
+    default: None
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+-   id: burst_tag
+    label: Burst Tag
+    dtype: string
+    default: burst_start
+    hide: part
+
+inputs:
+-   label: tx
+    domain: stream
+    dtype: ${ sample_type.dtype }
+    multiplicity: ${ tx_antennas }
+
+outputs:
+-   label: rx
+    domain: stream
+    dtype: ${ sample_type.dtype }
+    multiplicity: ${ rx_antennas }
+
+asserts:
+- ${ 1 <= tx_antennas <= 256 }
+- ${ 1 <= rx_antennas <= 256 }
+- ${ 1 <= sample_rate <= 1e12 }
+- ${ 0 <= carrier <= 1e12 }
+- ${ snr_db >= -200 }
+- ${ bits_per_symbol > 0 }
+- ${ samples_per_symbol > 0 }
+- ${ block_length >= 0 }
+- ${ seed >= 0 }
+- ${ tx_gains is None or len(tx_gains) == tx_antennas }
+- ${ 'taps' not in str(model) or (len(taps), len(taps[0])) == (rx_antennas, tx_antennas) }
+
+templates:
+    imports: from gnuradio import uwbstc
+    make: |-
+        uwbstc.channel_emulator(
+            uwbstc.mimo_channel(
+                ${tx_antennas}, ${rx_antennas}, ${taps if 'taps' in str(model) else model},
+                sample_rate=${sample_rate}, sample_type=${sample_type}, carrier=${carrier},
+                shadowing=${shadowing}, align_links=${align_links}, tx_gains=${tx_gains},
+                seed=${seed}),
+            ${snr_db}, ${snr_type},
+            bits_per_symbol=${bits_per_symbol}, samples_per_symbol=${samples_per_symbol},
+            block_length=${block_length}, burst_tag=${burst_tag})
+    callbacks:
+    - set_snr_db(${snr_db})
+
+documentation: |-
+    Multipath between every pair of antennas, and white noise. It adds no delay, and announces each realisation with a "cir" tag.
+
+    Channel: AWGN gives every link a gain of 1. CM1 (line of sight) to CM4 (extreme) are the IEEE 802.15.3a models. Own Taps has shape (RX Antennas, TX Antennas, taps).
+    Sample Rate: sets how many samples the echoes span.
+    Carrier: sets each ray's phase in complex baseband.
+
+    SNR: float("inf") turns the noise off.
+    SNR Type: Eb/N0 and Es/N0 count transmitted energy. Received holds the ratio per sample, for each realisation and antenna.
+    Bits per Symbol: information bits per symbol duration, or per data tone. It is log2(P*M)/P for differential PPM, log2(M) for Alamouti PPM, and 2 for uncoded QPSK.
+    Samples per Symbol: the waveform's symbol length, or 1.65 for OFDM.
+
+    Fading Block: samples per realisation. 0 means a whole burst.
+    Shadowing: log-normal, 3 dB.
+    Align Links: measure time from each link's first ray.
+    TX Gains: an amplitude per antenna, such as [1, 0] for a dead one.
+    Burst Tag: each burst gets a new realisation.
+
+file_format: 1
