@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import re
+import subprocess
+import sys
+
+import matplotlib.image
+import pytest
+
+
+def uwbstc(directory, *arguments):
+    code = "import sys; from gnuradio.uwbstc.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", code, *arguments]
+    return subprocess.run(
+        command, cwd=directory, capture_output=True, text=True, timeout=300
+    )
+
+
+def error_counts(result):
+    assert result.returncode == 0, result.stderr
+    rows = re.findall(r"^(\S+) .* (\d+) \(\S+\) +(\d+) \(\S+\)$", result.stdout, re.M)
+    return {name: (int(coded), int(single)) for name, coded, single in rows}
+
+
+def test_every_code_beats_one_antenna_and_the_picture_is_written(tmp_path):
+    counts = error_counts(uwbstc(tmp_path, "demo"))
+    assert list(counts) == ["diff-ppm", "alamouti-ppm", "dstfc"]
+    assert all(0 < coded < single / 2 for coded, single in counts.values())
+    assert matplotlib.image.imread(tmp_path / "uwbstc-demo.png").std() > 0.05
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--positions 6 --rx 2 --modulation 8psk",
+        "--scheme diff-ppm --tx 3 --positions 3 --detector tracking",
+        "--scheme alamouti-ppm --tx 3 --detector suboptimal --snr-type received",
+        "--scheme dstfc --modulation dcm --channel awgn --snr-type esn0",
+    ],
+)
+def test_a_users_file_arrives_whole_without_noise(tmp_path, flags):
+    (tmp_path / "sent").write_bytes(bytes(range(101)))
+    result = uwbstc(tmp_path, "demo", "sent", "--snr", "inf", "-o", "a.svg", *flags.split())
+    assert set(error_counts(result).values()) == {(0, 0)}
+    assert (tmp_path / "a.svg").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("missing", "No such file"),
+        ("empty", "empty is empty"),
+        ("in.png -o in.png", "would overwrite"),
+        ("-o nowhere/a.png", "no directory nowhere"),
+        ("-o a.doc", "not '.doc'"),
+        ("--positions 3", "alamouti-ppm: positions must be even"),
+        ("--channel cm9", "not 'cm9'"),
+        ("--fingers 99999999999", "--fingers"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(tmp_path, arguments, message):
+    (tmp_path / "empty").touch()
+    (tmp_path / "in.png").write_text("precious")
+    result = uwbstc(tmp_path, "demo", *arguments.split())
+    assert (result.returncode, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert (tmp_path / "in.png").read_text() == "precious"

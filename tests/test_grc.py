@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block definitions and the examples, through GNU Radio Companion's own code."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import gr, uwbstc
+from gnuradio.grc.core.platform import Platform
+
+ROOT = Path(__file__).parents[1]
+DEFINITIONS = {
+    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    for path in sorted((ROOT / "grc").glob("*.block.yml"))
+}
+WAVEFORM = "variable_uwbstc_ppm_waveform"
+OPTIONS = [
+    (key, parameter["id"], option)
+    for key, definition in DEFINITIONS.items()
+    for parameter in definition["parameters"]
+    for option in parameter.get("options", ())
+]
+
+
+@pytest.fixture(scope="module")
+def platform():
+    platform = Platform(version=gr.version(), prefs=gr.prefs())
+    stock = Path(gr.prefix(), "share/gnuradio/grc/blocks")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", os.devnull)
+        platform.build_library([str(stock), str(ROOT / "grc")])
+    return platform
+
+
+def place(platform, key, **values):
+    graph = platform.make_flow_graph()
+    waveform = graph.new_block(WAVEFORM)
+    waveform.params["id"].set_value("waveform")
+    block = waveform if key == WAVEFORM else graph.new_block(key)
+    block.params["id"].set_value("waveform" if key == WAVEFORM else "tested")
+    for name, value in values.items():
+        block.params[name].set_value(str(value))
+    graph.rewrite()
+    graph.validate()
+    return block
+
+
+def errors(block):
+    found = block.iter_error_messages()
+    return [message for _, message in found if "not connected" not in message]
+
+
+def instantiate(block):
+    """Run the code that GRC generates for the block."""
+    scope = {**block.parent.namespace, "self": type("top", (), {})()}
+    if block.key == WAVEFORM:
+        exec(block.templates.render("var_make"), scope)
+    else:
+        exec("self.tested = " + block.templates.render("make"), scope)
+    return getattr(scope["self"], block.name)
+
+
+def check_ports(block):
+    made = instantiate(block)
+    for ports, signature in [
+        (block.sinks, made.input_signature()),
+        (block.sources, made.output_signature()),
+    ]:
+        streams = [port for port in ports if port.domain == "stream"]
+        assert len(streams) == signature.min_streams()
+        for port in streams:
+            size = {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
+            assert size == signature.sizeof_stream_item(0)
+
+
+def test_every_block_has_a_documented_definition():
+    classes = {name: getattr(uwbstc, name) for name in uwbstc.__all__}
+    names = {f"uwbstc_{name}" for name, cls in classes.items() if hasattr(cls, "faults")}
+    assert names == {key for key in DEFINITIONS if not key.startswith("variable_")}
+    for definition in DEFINITIONS.values():
+        assert definition["category"].startswith("[UWB Space-Time]")
+        assert len(definition["documentation"]) > 200
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "option"),
+    [
+        *OPTIONS,
+        ("uwbstc_ofdm_modulator", "tx_antennas", 2),
+        ("uwbstc_ofdm_demodulator", "overlap", 0),
+    ],
+)
+def test_every_option_is_valid_and_gives_working_code(platform, key, name, option):
+    block = place(platform, key, **{name: option})
+    assert errors(block) == []
+    if key == WAVEFORM:
+        assert list(instantiate(block).pulse) == list(
+            block.parent.namespace["waveform"].pulse
+        )
+    else:
+        check_ports(block)
+
+
+@pytest.mark.parametrize("key", [key for key in DEFINITIONS if key.startswith("uwbstc_")])
+def test_ports_follow_the_antenna_counts(platform, key):
+    wanted = {"tx_antennas": 1 if "dstfc" in key else 3, "rx_antennas": 4, "fingers": 7}
+    known = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
+    block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})
+    assert errors(block) == []
+    check_ports(block)
+
+
+def test_a_fixed_channel_reaches_the_decoder(platform):
+    block = place(platform, "uwbstc_alamouti_ppm_decoder", fingers=1, csi="[[[1, 1j]]]")
+    with pytest.raises(ValueError, match="csi must be real"):
+        instantiate(block)
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("uwbstc_diff_ppm_encoder", {"positions": 129}),
+        ("uwbstc_diff_ppm_decoder", {"fingers": 0}),
+        ("uwbstc_alamouti_ppm_encoder", {"positions": 3}),
+        ("uwbstc_alamouti_ppm_encoder", {"feedback": 1}),
+        ("uwbstc_alamouti_ppm_decoder", {"csi": [[[1, 2]]]}),
+        ("uwbstc_dstfc_mapper", {"window": 1}),
+        ("uwbstc_dstfc_demapper", {"modulation": "'dcm'", "tx_antennas": 1}),
+        ("uwbstc_ofdm_modulator", {"tx_antennas": 0}),
+        ("uwbstc_ofdm_demodulator", {"overlap": 38}),
+        ("uwbstc_pulse_shaper", {"waveform": 3}),
+        ("uwbstc_rake", {"finger_spacing": -1}),
+        ("uwbstc_channel_emulator", {"bits_per_symbol": 0}),
+        ("uwbstc_channel_emulator", {"model": "'taps'", "rx_antennas": 2}),
+        (WAVEFORM, {"frame_length": 5}),
+        (WAVEFORM, {"sample_rate": 1e6}),
+    ],
+)
+def test_bad_values_turn_red(platform, key, values):
+    assert errors(place(platform, key, **values))
+
+
+@pytest.mark.parametrize(
+    "example", sorted(ROOT.glob("examples/*.grc")), ids=lambda p: p.stem
+)
+def test_the_example_compiles_and_carries_a_file(example, tmp_path):
+    home = tmp_path / "home"
+    home.mkdir()
+    environment = {**os.environ, "HOME": str(home), "GRC_BLOCKS_PATH": str(ROOT / "grc")}
+
+    def call(*command):
+        subprocess.run(command, cwd=tmp_path, env=environment, timeout=120, check=True)
+
+    call("grcc", "-o", tmp_path, example)
+    script = (sys.executable, f"{example.stem}.py")
+    call(*script)
+    assert (tmp_path / "received.txt").read_bytes() == Path(uwbstc.SAMPLE_FILE).read_bytes()
+
+    sent = bytes(range(200))
+    (tmp_path / "sent").write_bytes(sent)
+    call(*script, "-i", "sent", "-o", "noisy", "-s", "0")
+    noisy = (tmp_path / "noisy").read_bytes()
+    assert len(noisy) == len(sent)
+    assert noisy != sent
