@@ -19,7 +19,7 @@ def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     """Accept 2000.0 and 100e-9 * 20e9 too, as lengths are often a time times a rate."""
     if isinstance(value, numbers.Real) and math.isfinite(value):
         nearest = int(value) if isinstance(value, numbers.Integral) else round(float(value))
-        is_whole = abs(float(value - nearest)) < 1e-6
+        is_whole = math.isclose(value, nearest, rel_tol=0, abs_tol=1e-6)
         if is_whole and least <= nearest and (most is None or nearest <= most):
             return nearest
     allowed = f"of at least {least}" if most is None else f"from {least} to {most}"

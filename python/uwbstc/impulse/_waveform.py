@@ -58,7 +58,7 @@ class ppm_waveform:
         )
 
     def __repr__(self) -> str:
-        return f"<{self.positions}-PPM, {self.symbol_length} samples per symbol>"
+        return f"<{self.positions}-PPM waveform>"
 
 
 def pulse_starts(waveform: ppm_waveform, first_symbol: int, symbols: int) -> Array:
