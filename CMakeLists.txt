@@ -26,7 +26,7 @@ add_subdirectory(python/uwbstc)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/uwbstc
-        FILES_MATCHING PATTERN "*.grc")
+        FILES_MATCHING PATTERN "*.grc" PATTERN "*.py" PATTERN "*_link.py" EXCLUDE)
 
 configure_file(apps/uwbstc.in uwbstc @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/uwbstc TYPE BIN)

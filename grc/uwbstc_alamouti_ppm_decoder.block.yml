@@ -33,6 +33,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if tx_antennas == 3 or feedback else 'part' }
+-   id: feedback_bits
+    label: Feedback Bits
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if tx_antennas == 3 or feedback_bits else 'part' }
 -   id: detector
     label: Detector
     dtype: enum
@@ -44,6 +49,21 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if csi is None else 'none' }
+-   id: noise_correlation
+    label: Noise Correlation
+    dtype: raw
+    default: None
+    hide: ${ 'part' if noise_correlation is None else 'none' }
+-   id: max_nodes
+    label: Most Nodes
+    dtype: int
+    default: '100000'
+    hide: part
+-   id: cancel_echoes
+    label: Cancel Echoes
+    dtype: bool
+    default: 'True'
+    hide: part
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -61,8 +81,14 @@ outputs:
 -   label: symbols
     domain: stream
     dtype: byte
+-   domain: message
+    id: feedback
+    optional: true
+    hide: ${ tx_antennas != 3 }
 
 asserts:
+- ${ 0 <= feedback_bits <= (3 if tx_antennas == 3 else 0) }
+- ${ max_nodes >= 1 }
 - ${ 2 <= positions <= 256 }
 - ${ positions % 2 == 0 }
 - ${ tx_antennas in (2, 3) }
@@ -76,7 +102,11 @@ templates:
     make: |-
         uwbstc.alamouti_ppm_decoder(
             ${positions}, ${rx_antennas}, ${fingers}, ${tx_antennas}, ${feedback}, ${detector},
-            sample_type=${sample_type}, burst_tag=${burst_tag})
+            sample_type=${sample_type}, feedback_bits=${feedback_bits}, max_nodes=${max_nodes},
+            cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag})
+        % if str(noise_correlation) != 'None':
+        self.${id}.set_noise_correlation(${noise_correlation})
+        % endif
         % if str(csi) != 'None':
         self.${id}.set_csi(${csi})
         % endif
@@ -92,6 +122,8 @@ documentation: |-
     Positions, TX Antennas and Feedback State: as at the encoder.
     Detector: ML is exact. Suboptimal needs half the multiplications, and makes more errors.
     Channel: an array of shape (RX Antennas, Fingers, TX Antennas), or None to wait for a "csi" tag. A Rake behind the Channel Emulator supplies that tag. With neither, the output is 0.
+    Feedback Bits: with three antennas and 1 to 3 bits, the best state for each channel goes out on the feedback port. The decoder itself changes state only at the encoder's "feedback" tag.
+    Noise Correlation, Most Nodes and Cancel Echoes: for overlapping pulses, as in the Linear PPM Decoder.
     Burst Tag: marks the first slot of a codeword.
 
 file_format: 1

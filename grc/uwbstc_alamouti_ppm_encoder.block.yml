@@ -27,6 +27,10 @@ inputs:
 -   label: symbols
     domain: stream
     dtype: byte
+-   domain: message
+    id: feedback
+    optional: true
+    hide: ${ tx_antennas != 3 }
 
 outputs:
 -   label: slots
@@ -54,7 +58,8 @@ documentation: |-
 
     Positions (M): even, up to 256.
     TX Antennas: 2 or 3.
-    Feedback State: with three antennas, 2*pair + swap. Pair 0 couples antenna 2 to 0, pair 1 couples 2 to 1, and pair 2 couples 1 to 0. Swap moves the coupled antenna's pulses to the neighbouring position.
+    Feedback State: with three antennas, the first state, 2*pair + swap. Pair 0 couples antenna 2 to 0, pair 1 couples 2 to 1, and pair 2 couples 1 to 0. Swap moves the coupled antenna's pulses to the neighbouring position.
+    Feedback port: connect the decoder's. A new state applies from the next codeword, where a "feedback" tag tells the decoder. So a late or lost message costs gain, not data.
     Burst Tag: starts a new pair of symbols. A symbol left over is paired with 0.
 
 file_format: 1

@@ -24,23 +24,63 @@ parameters:
     label: Channel
     dtype: enum
     default: "'cm2'"
-    options: ["'awgn'", "'cm1'", "'cm2'", "'cm3'", "'cm4'", "'taps'"]
-    option_labels: [AWGN, CM1, CM2, CM3, CM4, Own Taps]
+    options: ["'awgn'", "'cm1'", "'cm2'", "'cm3'", "'cm4'", "'room'", "'file'", "'taps'"]
+    option_labels: [AWGN, CM1, CM2, CM3, CM4, Room, Measured, Own Taps]
 -   id: taps
     label: Taps
     dtype: raw
     default: '[[[1], [1]]]'
     hide: ${ 'none' if 'taps' in str(model) else 'all' }
+-   id: antenna_spacing
+    label: Antenna Spacing (m)
+    dtype: real
+    default: '0.1'
+    hide: ${ 'none' if 'room' in str(model) else 'all' }
+-   id: room_size
+    label: Room Size (m)
+    dtype: real_vector
+    default: '[6, 5, 3]'
+    hide: ${ 'part' if 'room' in str(model) else 'all' }
+-   id: line_of_sight
+    label: Line of Sight
+    dtype: bool
+    default: 'False'
+    hide: ${ 'part' if 'room' in str(model) else 'all' }
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if 'file' in str(model) else 'all' }
+-   id: file_rate
+    label: File Rate (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if 'file' in str(model) else 'all' }
+-   id: time_axis
+    label: Time Axis
+    dtype: raw
+    default: None
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: mat_variable
+    label: MATLAB Variable
+    dtype: string
+    default: ''
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: normalise
+    label: Normalise
+    dtype: bool
+    default: 'True'
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
 -   id: sample_rate
     label: Sample Rate (Hz)
     dtype: real
     default: 20e9
-    hide: ${ 'none' if 'cm' in str(model) else 'all' }
+    hide: ${ 'all' if 'awgn' in str(model) or 'taps' in str(model) else 'none' }
 -   id: carrier
     label: Carrier (Hz)
     dtype: real
     default: 3.96e9
-    hide: ${ 'part' if 'cm' in str(model) and sample_type.dtype == 'complex' else 'all' }
+    hide: ${ 'part' if sample_type.dtype == 'complex' else 'all' }
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -72,7 +112,7 @@ parameters:
     default: "'link'"
     options: ["'link'", "'common'", "'none'"]
     option_labels: [Per Link, Common, 'None']
-    hide: ${ 'part' if 'cm' in str(model) else 'all' }
+    hide: ${ 'part' if 'cm' in str(model) or 'room' in str(model) else 'all' }
 -   id: align_links
     label: Align Links
     dtype: bool
@@ -117,13 +157,25 @@ asserts:
 - ${ seed >= 0 }
 - ${ tx_gains is None or len(tx_gains) == tx_antennas }
 - ${ 'taps' not in str(model) or (len(taps), len(taps[0])) == (rx_antennas, tx_antennas) }
+- ${ 0 <= antenna_spacing <= 1 }
+- ${ len(room_size) == 3 and 2 <= min(room_size) and max(room_size) <= 100 }
+- ${ 'file' not in str(model) or path.lower().endswith(('.npy', '.mat', '.csv')) }
+- ${ file_rate >= 0 }
 
 templates:
     imports: from gnuradio import uwbstc
     make: |-
+        <%
+            source = {
+                "'room'": f'uwbstc.room_channel({antenna_spacing}, {room_size}, {line_of_sight})',
+                "'file'": f'uwbstc.measured_channel({path}, {file_rate}, time_axis={time_axis}, '
+                          f'variable={mat_variable}, normalise={normalise})',
+                "'taps'": taps,
+            }.get(str(model), model)
+        %>\
         uwbstc.channel_emulator(
             uwbstc.mimo_channel(
-                ${tx_antennas}, ${rx_antennas}, ${taps if 'taps' in str(model) else model},
+                ${tx_antennas}, ${rx_antennas}, ${source},
                 sample_rate=${sample_rate}, sample_type=${sample_type}, carrier=${carrier},
                 shadowing=${shadowing}, align_links=${align_links}, tx_gains=${tx_gains},
                 seed=${seed}),
@@ -137,6 +189,8 @@ documentation: |-
     Multipath between every pair of antennas, and white noise. It adds no delay, and announces each realisation with a "cir" tag.
 
     Channel: AWGN gives every link a gain of 1. CM1 (line of sight) to CM4 (extreme) are the IEEE 802.15.3a models. Own Taps has shape (RX Antennas, TX Antennas, taps).
+    Room: mirror-image echoes and diffuse clusters, in which the Antenna Spacing sets the correlation. It is only in the style of Kunisch and Pamp's model.
+    Measured: impulse responses from a .npy, .mat or .csv file, resampled from the File Rate (0 means the Sample Rate). Each row is a link; set Time Axis to 0 if each column is.
     Sample Rate: sets how many samples the echoes span.
     Carrier: sets each ray's phase in complex baseband.
 

@@ -39,6 +39,11 @@ parameters:
     dtype: real
     default: '0.97'
     hide: ${ 'none' if 'tracking' in str(detector) else 'all' }
+-   id: repetition
+    label: Repetition Baseline
+    dtype: bool
+    default: 'False'
+    hide: ${ 'none' if repetition else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -70,7 +75,8 @@ templates:
     make: |-
         uwbstc.diff_ppm_decoder(
             ${tx_antennas}, ${positions}, ${rx_antennas}, ${fingers}, ${detector},
-            sample_type=${sample_type}, memory=${memory}, burst_tag=${burst_tag})
+            sample_type=${sample_type}, memory=${memory}, repetition=${repetition},
+            burst_tag=${burst_tag})
 
 documentation: |-
     Decodes the Differential PPM Encoder's signal without channel knowledge.
@@ -78,7 +84,7 @@ documentation: |-
     Input: a port per receive antenna, from a Rake with the same number of Fingers.
     Output: symbols, one per byte. Reference blocks give none.
 
-    TX Antennas and Positions: as at the encoder.
+    TX Antennas, Positions and Repetition Baseline: as at the encoder.
     Detector:
     - ML compares each block with the one before.
     - Simplified is the paper's cheap rule. It fails if the antennas' channels are equal, as with cables.

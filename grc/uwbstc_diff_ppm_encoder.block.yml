@@ -12,6 +12,11 @@ parameters:
     label: Positions
     dtype: int
     default: '2'
+-   id: repetition
+    label: Repetition Baseline
+    dtype: bool
+    default: 'False'
+    hide: ${ 'none' if repetition else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -37,7 +42,8 @@ asserts:
 templates:
     imports: from gnuradio import uwbstc
     make: |-
-        uwbstc.diff_ppm_encoder(${tx_antennas}, ${positions}, burst_tag=${burst_tag})
+        uwbstc.diff_ppm_encoder(
+            ${tx_antennas}, ${positions}, repetition=${repetition}, burst_tag=${burst_tag})
 
 documentation: |-
     Space-time PPM for a receiver that does not know the channel. The antennas take turns, and each symbol shifts their pulses cyclically.
@@ -46,6 +52,7 @@ documentation: |-
     Output: a port per antenna, P*M slots per symbol. Connect them to a Pulse Shaper.
 
     TX Antennas (P) and Positions (M): P*M may be up to 256.
+    Repetition Baseline: symbols from 0 to M - 1, which every antenna repeats in its turn.
     Burst Tag: the stream, and each burst marked by this tag, begins with a reference block of P*M slots.
 
 file_format: 1

@@ -34,6 +34,13 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if first_finger else 'part' }
+-   id: overlap
+    label: Overlap
+    dtype: enum
+    default: "'none'"
+    options: ["'none'", "'positions'", "'frames'"]
+    option_labels: ['None', Positions, Frames]
+    hide: ${ 'part' if 'none' in str(overlap) else 'none' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -66,7 +73,8 @@ templates:
     make: |-
         uwbstc.rake(
             ${waveform}, ${rx_antennas}, ${fingers}, ${finger_spacing},
-            first_finger=${first_finger}, sample_type=${sample_type}, burst_tag=${burst_tag})
+            first_finger=${first_finger}, overlap=${overlap},
+            sample_type=${sample_type}, burst_tag=${burst_tag})
 
 documentation: |-
     Correlates the samples with the pulse at several delays for every slot, and adds up the repetitions. It does not search for the timing.
@@ -77,6 +85,7 @@ documentation: |-
     Waveform: the Pulse Shaper's PPM Waveform variable.
     Finger Spacing: in samples. 0 means the pulse's length. With a root raised cosine, use its samples per chip.
     First Finger: its delay in samples.
+    Overlap: how far the echoes and the fingers reach. With Positions or Frames, the tags tell a coherent decoder about that interference, and about the noise that fingers share. Frames needs a hopping code that repeats in every symbol.
     Burst Tag: restarts the frames and the hopping code.
 
     The Channel Emulator's "cir" tag becomes the "csi" tag that a coherent decoder needs.

@@ -123,7 +123,7 @@ documentation: |-
     Pulse: scaled to unit energy. The papers use the second Gaussian derivative, 0.5 ns wide. The band-pass pulse is 10 dB down at its edges. For an SDR, take its envelope or a root raised cosine.
 
     These are in samples:
-    Position Spacing: from one position to the next. The decoders assume that it outlasts the echoes and the fingers.
+    Position Spacing: from one position to the next. If the echoes or the fingers outlast it, set the Rake's Overlap.
     Frame Length: 0 means just long enough for every position at every hop.
     Hop Chip Length: 0 means Positions * Position Spacing.
 

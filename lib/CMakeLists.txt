@@ -1,14 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(uwbstc-kernel STATIC
     kernel/alamouti_ppm.cc
+    kernel/coherent_decoder.cc
     kernel/diff_ppm.cc
     kernel/dstfc.cc
     kernel/finger_decoder.cc
-    kernel/tone_modulation.cc)
+    kernel/lag_array.cc
+    kernel/linear_ppm.cc
+    kernel/sphere_decoder.cc
+    kernel/tone_modulation.cc
+    kernel/whitener.cc)
 target_include_directories(uwbstc-kernel INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen)
 
-add_library(gnuradio-uwbstc SHARED blocks.cc codeword_stream.cc coherent_stream.cc)
+add_library(gnuradio-uwbstc SHARED
+    alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc)
 target_include_directories(gnuradio-uwbstc PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-uwbstc PUBLIC gnuradio::gnuradio-runtime PRIVATE uwbstc-kernel)
 set_target_properties(gnuradio-uwbstc PROPERTIES

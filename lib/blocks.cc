@@ -1,37 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coherent_stream.h"
-#include "kernel/alamouti_ppm.h"
 #include "kernel/diff_ppm.h"
 #include "kernel/dstfc.h"
+#include "kernel/linear_ppm.h"
 
-#include <gnuradio/uwbstc/alamouti_ppm.h>
 #include <gnuradio/uwbstc/diff_ppm.h>
 #include <gnuradio/uwbstc/dstfc.h>
+#include <gnuradio/uwbstc/linear_ppm.h>
 
 namespace gr::uwbstc {
 namespace {
 
-template <class Api>
-class coherent_impl final : public Api, public coherent_stream
+kernel::linear_ppm_code kernel_code(const dispersion_code& code)
+{
+    return { code.dispersion, code.shape, code.amplitudes };
+}
+
+class linear_ppm_decoder_impl final : public linear_ppm_decoder, public coherent_stream
 {
 public:
-    coherent_impl(const std::string& name,
-                  std::unique_ptr<kernel::coherent_decoder> coder,
-                  const std::string& burst_tag)
-        : gr::block(name, signature_of(coder->input()), signature_of(coder->output())),
+    linear_ppm_decoder_impl(std::unique_ptr<kernel::linear_decoder> coder,
+                            const std::string& burst_tag)
+        : gr::block("linear_ppm_decoder",
+                    signature_of(coder->input()),
+                    signature_of(coder->output())),
           coherent_stream(std::move(coder), burst_tag)
     {
+    }
+
+    std::uint64_t visited_nodes() const override
+    {
+        const std::lock_guard guard(d_coder_mutex);
+        return static_cast<const kernel::linear_decoder&>(*d_coder).visited_nodes();
     }
 };
 
 } // namespace
 
-diff_ppm_encoder::sptr
-diff_ppm_encoder::make(int tx_antennas, int positions, const std::string& burst_tag)
+diff_ppm_encoder::sptr diff_ppm_encoder::make(int tx_antennas,
+                                              int positions,
+                                              bool repetition,
+                                              const std::string& burst_tag)
 {
     return gnuradio::make_block_sptr<coder_impl<diff_ppm_encoder>>(
         "diff_ppm_encoder",
-        kernel::make_diff_ppm_encoder({ tx_antennas, positions }),
+        kernel::make_diff_ppm_encoder({ tx_antennas, positions, repetition }),
         burst_tag);
 }
 
@@ -42,42 +55,40 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
                                               const std::string& detector,
                                               const std::string& sample_type,
                                               float memory,
+                                              bool repetition,
                                               const std::string& burst_tag)
 {
     return gnuradio::make_block_sptr<coder_impl<diff_ppm_decoder>>(
         "diff_ppm_decoder",
-        kernel::make_diff_ppm_decoder({ tx_antennas, positions },
+        kernel::make_diff_ppm_decoder({ tx_antennas, positions, repetition },
                                       { rx_antennas, fingers, sample_type },
                                       detector,
                                       memory),
         burst_tag);
 }
 
-alamouti_ppm_encoder::sptr alamouti_ppm_encoder::make(int positions,
-                                                      int tx_antennas,
-                                                      int feedback,
-                                                      const std::string& burst_tag)
+linear_ppm_encoder::sptr linear_ppm_encoder::make(const dispersion_code& code,
+                                                  const std::string& burst_tag)
 {
-    return gnuradio::make_block_sptr<coder_impl<alamouti_ppm_encoder>>(
-        "alamouti_ppm_encoder",
-        kernel::make_alamouti_ppm_encoder({ positions, tx_antennas, feedback }),
+    return gnuradio::make_block_sptr<coder_impl<linear_ppm_encoder>>(
+        "linear_ppm_encoder",
+        kernel::make_linear_ppm_encoder(kernel_code(code)),
         burst_tag);
 }
 
-alamouti_ppm_decoder::sptr alamouti_ppm_decoder::make(int positions,
-                                                      int rx_antennas,
-                                                      int fingers,
-                                                      int tx_antennas,
-                                                      int feedback,
-                                                      const std::string& detector,
-                                                      const std::string& sample_type,
-                                                      const std::string& burst_tag)
+linear_ppm_decoder::sptr linear_ppm_decoder::make(const dispersion_code& code,
+                                                  int rx_antennas,
+                                                  int fingers,
+                                                  const std::string& sample_type,
+                                                  int max_nodes,
+                                                  bool cancel_echoes,
+                                                  const std::string& burst_tag)
 {
-    return gnuradio::make_block_sptr<coherent_impl<alamouti_ppm_decoder>>(
-        "alamouti_ppm_decoder",
-        kernel::make_alamouti_ppm_decoder({ positions, tx_antennas, feedback },
-                                          { rx_antennas, fingers, sample_type },
-                                          detector),
+    return gnuradio::make_block_sptr<linear_ppm_decoder_impl>(
+        std::make_unique<kernel::linear_decoder>(
+            kernel_code(code),
+            kernel::finger_layout(rx_antennas, fingers, sample_type),
+            kernel::search_options{ max_nodes, cancel_echoes }),
         burst_tag);
 }
 

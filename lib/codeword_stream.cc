@@ -196,12 +196,14 @@ void codeword_stream::run(output_window& out)
     for (; tag != d_codeword_tags.end() && tag->offset == 0; ++tag) {
         obey(*tag);
     }
+    const auto offset = nitems_written(0) + out.written;
+    begin_codeword(offset, d_first_codeword);
     const int produced = d_coder->process(d_sources.data(), d_targets.data());
     for (; tag != d_codeword_tags.end(); ++tag) {
         obey(*tag);
     }
     if (!d_codeword_tags.empty() || !d_carried_tags.empty()) {
-        place_tags(nitems_written(0) + out.written, produced);
+        place_tags(offset, produced);
     }
     d_first_codeword = false;
 

@@ -40,13 +40,28 @@ protected:
     //! Sees each tag just before the first codeword that starts at or after it.
     virtual void obey(const gr::tag_t& /*tag*/) {}
 
-    //! Logs a kind of fault the first time only.
-    void report(kernel::fault kind, const std::string& detail = "");
+    //! Called after those tags. The codeword's output will begin at `offset`.
+    virtual void begin_codeword(std::uint64_t /*offset*/, bool /*begins_burst*/) {}
+
+    //! Runs a command from a tag or a message. If it throws, that is a fault.
+    template <class Command>
+    void attempt(kernel::fault kind, Command command)
+    {
+        try {
+            command();
+        } catch (const std::exception& error) {
+            d_coder->count(kind);
+            report(kind, error.what());
+        }
+    }
 
     const std::unique_ptr<kernel::coder> d_coder;
     mutable std::mutex d_coder_mutex;
 
 private:
+    //! Logs a kind of fault the first time only.
+    void report(kernel::fault kind, const std::string& detail = "");
+
     //! The scheduler's output buffers, and how far this call has filled them.
     struct output_window {
         gr_vector_void_star& ports;

@@ -5,48 +5,56 @@ namespace gr::uwbstc {
 namespace {
 
 template <class T>
-std::size_t append(kernel::csi_array& csi, const std::vector<T>& values)
+std::size_t append(kernel::shaped_array& array, const std::vector<T>& values)
 {
     for (const auto& value : values) {
-        csi.values.emplace_back(std::real(value), std::imag(value));
+        array.values.emplace_back(std::real(value), std::imag(value));
     }
     return values.size();
 }
 
 //! Appends the numbers of a uniform vector, or of nested vectors, and gives their shape.
-std::vector<std::size_t> flatten(const pmt::pmt_t& value, kernel::csi_array& csi)
+std::vector<std::size_t> flatten(const pmt::pmt_t& value, kernel::shaped_array& array)
 {
     if (pmt::is_f32vector(value)) {
-        return { append(csi, pmt::f32vector_elements(value)) };
+        return { append(array, pmt::f32vector_elements(value)) };
     }
     if (pmt::is_f64vector(value)) {
-        return { append(csi, pmt::f64vector_elements(value)) };
+        return { append(array, pmt::f64vector_elements(value)) };
     }
     if (pmt::is_c32vector(value)) {
-        return { append(csi, pmt::c32vector_elements(value)) };
+        return { append(array, pmt::c32vector_elements(value)) };
     }
     if (pmt::is_c64vector(value)) {
-        return { append(csi, pmt::c64vector_elements(value)) };
+        return { append(array, pmt::c64vector_elements(value)) };
     }
     if (pmt::is_number(value) && !pmt::is_uint64(value)) {
-        csi.values.emplace_back(pmt::to_complex(value));
+        array.values.emplace_back(pmt::to_complex(value));
         return {};
     }
     if (!pmt::is_vector(value) && !pmt::is_tuple(value)) {
-        throw std::invalid_argument("csi must be a vector of real or complex numbers");
+        throw std::invalid_argument(
+            "its value must be a vector of real or complex numbers");
     }
     std::vector<std::size_t> shape;
     for (std::size_t i = 0; i < pmt::length(value); ++i) {
         const auto row = flatten(pmt::is_tuple(value) ? pmt::tuple_ref(value, i)
                                                       : pmt::vector_ref(value, i),
-                                 csi);
+                                 array);
         if (i > 0 && row != shape) {
-            throw std::invalid_argument("csi must have rows of equal length");
+            throw std::invalid_argument("its value must have rows of equal length");
         }
         shape = row;
     }
     shape.insert(shape.begin(), pmt::length(value));
     return shape;
+}
+
+kernel::shaped_array array_from(const pmt::pmt_t& value)
+{
+    kernel::shaped_array array;
+    array.shape = flatten(value, array);
+    return array;
 }
 
 } // namespace
@@ -62,21 +70,26 @@ void coherent_stream::set_csi(const std::vector<gr_complex>& values,
 {
     const std::lock_guard guard(d_coder_mutex);
     decoder().set_csi({ values, shape });
+    after_csi();
+}
+
+void coherent_stream::set_noise_correlation(const std::vector<gr_complex>& values,
+                                            const std::vector<std::size_t>& shape)
+{
+    const std::lock_guard guard(d_coder_mutex);
+    decoder().set_noise_correlation({ values, shape });
 }
 
 void coherent_stream::obey(const gr::tag_t& tag)
 {
-    if (tag.key != d_csi_key) {
-        return;
-    }
-    try {
-        kernel::csi_array csi;
-        csi.shape = flatten(tag.value, csi);
-        decoder().set_csi(csi);
-    } catch (const std::exception& error) {
-        d_coder->count(kernel::invalid_csi);
-        report(kernel::invalid_csi, error.what());
-    }
+    attempt(kernel::invalid_csi, [&] {
+        if (tag.key == d_csi_key) {
+            decoder().set_csi(array_from(tag.value));
+            after_csi();
+        } else if (tag.key == d_noise_key) {
+            decoder().set_noise_correlation(array_from(tag.value));
+        }
+    });
 }
 
 } // namespace gr::uwbstc

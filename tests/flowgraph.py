@@ -36,8 +36,9 @@ def source(items, tags=()):
     return make(items.ravel().tolist(), False, length, [make_tag(*tag) for tag in tags])
 
 
-def finish(graph, chunk=10**7, timeout=60):
+def finish(graph, chunk=10**7, timeout=60, meanwhile=lambda: None):
     graph.start(chunk)
+    meanwhile()
     waiter = threading.Thread(target=graph.wait, daemon=True)
     waiter.start()
     waiter.join(timeout)

@@ -134,5 +134,5 @@ def test_unusable_csi_tags_are_counted_and_ignored(rng, capfd):
     np.testing.assert_array_equal(run(decoder, fingers, np.uint8, tags).data[0], symbols)
     assert decoder.faults() == {"invalid_csi": len(unusable)}
     log = "".join(capfd.readouterr())
-    assert log.count("csi tag is unusable") == 1
+    assert log.count("tag is unusable") == 1
     assert "(2, 3, 2), not (6)" in log

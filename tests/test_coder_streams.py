@@ -71,7 +71,26 @@ def alamouti_ppm(detector):
     )
 
 
+LINEAR = uwbstc.linear_code("position-permutation", 2, 3, 2)
+
+
+def linear_decoder():
+    decoder = uwbstc.linear_ppm_decoder(LINEAR, 2, 4)
+    decoder.set_csi(CSI)
+    return decoder
+
+
 CODES = {
+    "linear": Code(
+        lambda **options: uwbstc.linear_ppm_encoder(LINEAR, **options),
+        linear_decoder,
+        lambda symbols: uwbstc.linear_ppm_encode(symbols, LINEAR),
+        lambda fingers: uwbstc.linear_ppm_decode(fingers, CSI, LINEAR),
+        alphabet=6,
+        symbols=4,
+        items=6,
+        reference=0,
+    ),
     "diff-ppm": diff_ppm("ml"),
     "alamouti-ppm": alamouti_ppm("ml"),
     "dstfc": Code(

@@ -34,11 +34,21 @@ def test_every_code_beats_one_antenna_and_the_picture_is_written(tmp_path):
         "--positions 6 --rx 2 --modulation 8psk",
         "--scheme diff-ppm --tx 3 --positions 3 --detector tracking",
         "--scheme alamouti-ppm --tx 3 --detector suboptimal --snr-type received",
+        "--scheme antenna-permutation --tx 3 --positions 5 --channel room",
+        "--scheme antenna-modulation --positions 8",
+        "--scheme position-permutation --positions 4 --amplitudes 2",
+        "--scheme position-combining --tx 3",
+        "--scheme multiplexing",
+        "--scheme cda",
+        "--scheme ppm",
+        "--scheme repetition",
+        "--scheme alamouti-ppm --channel h.csv --channel-rate 8e8",
         "--scheme dstfc --modulation dcm --channel awgn --snr-type esn0",
     ],
 )
 def test_a_users_file_arrives_whole_without_noise(tmp_path, flags):
     (tmp_path / "sent").write_bytes(bytes(range(101)))
+    (tmp_path / "h.csv").write_text("1,0.5i,0\n0,-1,0.2\n")
     result = uwbstc(tmp_path, "demo", "sent", "--snr", "inf", "-o", "a.svg", *flags.split())
     assert set(error_counts(result).values()) == {(0, 0)}
     assert (tmp_path / "a.svg").exists()

@@ -27,8 +27,8 @@ def blocks_of(fingers, p, m):
     return fingers.transpose(1, 0, 2).reshape(-1, p * m, rx * count).astype(complex)
 
 
-def search(blocks, p, m):  # eq. 14
-    codewords = [matrix_power(matrix_a(p, m), i) for i in range(p * m)]
+def search(blocks, p, m, step=1):  # eq. 14
+    codewords = [matrix_power(matrix_a(p, m), i) for i in range(0, p * m, step)]
     return [
         np.argmin([np.linalg.norm(now - c @ before) for c in codewords])
         for before, now in itertools.pairwise(blocks)
@@ -160,3 +160,31 @@ def test_ml_error_rate_matches_the_closed_form():
     fingers = clean + np.sqrt(n0 / 2) * noise(rng, clean.shape, np.complex64)
     errors = np.mean(uwbstc.diff_ppm_decode(fingers, 1, 2) != symbols)
     assert errors == pytest.approx(np.exp(-1 / (2 * n0)) / 2, rel=0.1)
+
+
+@pytest.mark.parametrize(("p", "m"), SIZES)
+def test_repetition_sends_one_position_from_each_antenna_in_turn(rng, p, m):
+    symbols = rng.integers(m, size=20)
+    blocks = [np.kron(np.eye(p), np.eye(m)[s % m]) for s in np.cumsum([0, *symbols])]
+    encoder = uwbstc.diff_ppm_encoder(p, m, repetition=True)
+    np.testing.assert_array_equal(
+        run(encoder, as_bytes(symbols), np.float32).data, np.hstack(blocks)
+    )
+
+
+@pytest.mark.parametrize("detector", DETECTORS)
+@pytest.mark.parametrize(("p", "m"), SIZES)
+def test_repetition_is_decoded(rng, p, m, detector):
+    symbols = rng.integers(m, size=200)
+    clean = through(
+        noise(rng, (2, 3, p)), uwbstc.diff_ppm_encode(symbols, p, m, repetition=True)
+    )
+    decoder = uwbstc.diff_ppm_decoder(p, m, 2, 3, detector, repetition=True)
+    np.testing.assert_array_equal(
+        run(decoder, clean + 0.05 * noise(rng, clean.shape), np.uint8).data[0], symbols
+    )
+    noisy = clean + 2 * noise(rng, clean.shape)
+    decoded = uwbstc.diff_ppm_decode(noisy, p, m, detector, repetition=True)
+    assert decoded.max() < m
+    if detector == "ml":
+        np.testing.assert_array_equal(decoded, search(blocks_of(noisy, p, m), p, m, step=p))

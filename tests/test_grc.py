@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import gr, uwbstc
@@ -17,6 +18,8 @@ DEFINITIONS = {
     for path in sorted((ROOT / "grc").glob("*.block.yml"))
 }
 WAVEFORM = "variable_uwbstc_ppm_waveform"
+CODE = "variable_uwbstc_linear_code"
+VARIABLES = {WAVEFORM: "waveform", CODE: "code"}
 OPTIONS = [
     (key, parameter["id"], option)
     for key, definition in DEFINITIONS.items()
@@ -37,10 +40,11 @@ def platform():
 
 def place(platform, key, **values):
     graph = platform.make_flow_graph()
-    waveform = graph.new_block(WAVEFORM)
-    waveform.params["id"].set_value("waveform")
-    block = waveform if key == WAVEFORM else graph.new_block(key)
-    block.params["id"].set_value("waveform" if key == WAVEFORM else "tested")
+    ids = {key: "tested", **VARIABLES}
+    placed = {kind: graph.new_block(kind) for kind in ids}
+    for kind, name in ids.items():
+        placed[kind].params["id"].set_value(name)
+    block = placed[key]
     for name, value in values.items():
         block.params[name].set_value(str(value))
     graph.rewrite()
@@ -56,7 +60,7 @@ def errors(block):
 def instantiate(block):
     """Run the code that GRC generates for the block."""
     scope = {**block.parent.namespace, "self": type("top", (), {})()}
-    if block.key == WAVEFORM:
+    if block.key in VARIABLES:
         exec(block.templates.render("var_make"), scope)
     else:
         exec("self.tested = " + block.templates.render("make"), scope)
@@ -93,20 +97,24 @@ def test_every_block_has_a_documented_definition():
         ("uwbstc_ofdm_demodulator", "overlap", 0),
     ],
 )
-def test_every_option_is_valid_and_gives_working_code(platform, key, name, option):
-    block = place(platform, key, **{name: option})
+def test_every_option_is_valid_and_gives_working_code(
+    platform, tmp_path, key, name, option
+):
+    (tmp_path / "h.csv").write_text("1,2\n3,4\n")
+    needed = {"'file'": {"path": tmp_path / "h.csv"}, "ppm": {"tx_antennas": 1}}
+    block = place(platform, key, **{name: option}, **needed.get(option, {}))
     assert errors(block) == []
-    if key == WAVEFORM:
-        assert list(instantiate(block).pulse) == list(
-            block.parent.namespace["waveform"].pulse
-        )
+    if key in VARIABLES:
+        made, shown = instantiate(block), block.parent.namespace[block.name]
+        np.testing.assert_equal(vars(made), vars(shown))
     else:
         check_ports(block)
 
 
 @pytest.mark.parametrize("key", [key for key in DEFINITIONS if key.startswith("uwbstc_")])
 def test_ports_follow_the_antenna_counts(platform, key):
-    wanted = {"tx_antennas": 1 if "dstfc" in key else 3, "rx_antennas": 4, "fingers": 7}
+    antennas = 1 if "dstfc" in key else 2 if "linear" in key else 3
+    wanted = {"tx_antennas": antennas, "rx_antennas": 4, "fingers": 7}
     known = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})
     assert errors(block) == []
@@ -135,6 +143,11 @@ def test_a_fixed_channel_reaches_the_decoder(platform):
         ("uwbstc_rake", {"finger_spacing": -1}),
         ("uwbstc_channel_emulator", {"bits_per_symbol": 0}),
         ("uwbstc_channel_emulator", {"model": "'taps'", "rx_antennas": 2}),
+        ("uwbstc_channel_emulator", {"model": "'file'"}),
+        ("uwbstc_alamouti_ppm_decoder", {"feedback_bits": 1}),
+        ("uwbstc_linear_ppm_encoder", {"tx_antennas": 3}),
+        ("uwbstc_linear_ppm_decoder", {"code": "waveform"}),
+        (CODE, {"tx_antennas": 7}),
         (WAVEFORM, {"frame_length": 5}),
         (WAVEFORM, {"sample_rate": 1e6}),
     ],

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "finger_decoder.h"
-
-#include <memory>
+#include "linear_ppm.h"
 
 namespace gr::uwbstc::kernel {
 
@@ -14,13 +12,19 @@ struct alamouti_role {
 };
 
 struct alamouti_ppm_code {
-    alamouti_ppm_code(int position_count, int antennas, int feedback);
+    alamouti_ppm_code(int position_count, int antennas, int state);
 
     int positions;
+    int feedback;
     std::vector<alamouti_role> roles; //!< one per transmit antenna
 
     int tx_antennas() const { return static_cast<int>(roles.size()); }
     int slots() const { return 2 * positions; }
+    codeword_shape shape() const { return { tx_antennas(), 2, positions, 2 }; }
+    float amplitude() const { return 1 / std::sqrt(static_cast<float>(tx_antennas())); }
+
+    //! The same code as a linear one, of shape (P, 2, M, 2, M).
+    std::vector<double> dispersion() const;
 
     int slot_of_first(int antenna, int a) const
     {
@@ -35,10 +39,61 @@ struct alamouti_ppm_code {
     }
 };
 
-std::unique_ptr<coder> make_alamouti_ppm_encoder(const alamouti_ppm_code& code);
+/*!
+ * The best state that so many feedback bits can name: couple the two antennas whose
+ * channels are most alike or most opposite (eq. 44, and sections III-B and III-C).
+ */
+int best_feedback(const Eigen::MatrixXf& channel, int bits);
 
-std::unique_ptr<coherent_decoder> make_alamouti_ppm_decoder(const alamouti_ppm_code& code,
-                                                            const finger_layout& layout,
-                                                            const std::string& detector);
+class alamouti_encoder final : public coder
+{
+public:
+    explicit alamouti_encoder(const alamouti_ppm_code& code);
+
+    const alamouti_ppm_code& code() const { return d_code; }
+    void set_feedback(int state)
+    {
+        d_code = { d_code.positions, d_code.tx_antennas(), state };
+    }
+
+    int process(const void* const* in, void* const* out) override;
+
+private:
+    alamouti_ppm_code d_code;
+};
+
+class alamouti_decoder final : public coherent_decoder
+{
+public:
+    alamouti_decoder(const alamouti_ppm_code& code,
+                     const finger_layout& layout,
+                     const std::string& detector,
+                     const search_options& options);
+
+    void set_feedback(int state);
+
+    //! A row per real finger and a column per antenna; empty until there is some.
+    const Eigen::MatrixXf& channel() const { return d_channel; }
+
+    void restart() override { d_linear.forget_echoes(); }
+
+private:
+    void prepare(const lag_array& csi, const noise_model& noise) override;
+    void decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols) override;
+    void decide_ml(const Eigen::MatrixXf& codeword, std::uint8_t* symbols);
+    void decide_suboptimal(const Eigen::MatrixXf& codeword, std::uint8_t* symbols);
+    int best_outside_pair_of(int leader) const;
+
+    alamouti_ppm_code d_code;
+    bool d_is_ml;
+    linear_detector d_linear;
+    bool d_needs_search = false;
+
+    Eigen::MatrixXf d_channel;
+    Eigen::MatrixX2f d_combined; // of the antennas that send eq. 5, and eq. 6, with signs
+    float d_collision = 0;
+    Eigen::VectorXf d_first;
+    Eigen::VectorXf d_second;
+};
 
 } // namespace gr::uwbstc::kernel

@@ -30,7 +30,8 @@ public:
             written = write_block(out, written);
         }
         const auto symbol = *static_cast<const std::uint8_t*>(in[0]);
-        d_shift = d_code.wrap(d_shift + read_symbol(symbol, d_code.slots()));
+        d_shift =
+            d_code.wrap(d_shift + d_code.step * read_symbol(symbol, d_code.alphabet()));
         return write_block(out, written);
     }
 
@@ -83,7 +84,8 @@ public:
             keep_as_reference();
             return 0;
         }
-        *static_cast<std::uint8_t*>(out[0]) = static_cast<std::uint8_t>(decide());
+        *static_cast<std::uint8_t*>(out[0]) =
+            static_cast<std::uint8_t>(decide() / d_code.step);
         return 1;
     }
 
@@ -100,6 +102,12 @@ private:
         return symbol;
     }
 
+    int best_shift() const
+    {
+        return d_code.step *
+               argmax(d_scores.reshaped(d_code.step, d_code.alphabet()).row(0));
+    }
+
     void keep_as_reference()
     {
         d_reference.swap(d_block);
@@ -111,13 +119,13 @@ private:
     {
         const Eigen::Map<const Eigen::VectorXf> now(d_block.data(), d_block.size());
         const Eigen::Map<const Eigen::VectorXf> before(d_reference.data(), now.size());
-        for (int shift = 0; shift < d_code.slots(); ++shift) {
+        for (int shift = 0; shift < d_code.slots(); shift += d_code.step) {
             const auto wrapped = shift * d_block.rows();
             const auto rest = now.size() - wrapped;
             d_scores[shift] = now.tail(rest).dot(before.head(rest)) +
                               now.head(wrapped).dot(before.tail(wrapped));
         }
-        return argmax(d_scores);
+        return best_shift();
     }
 
     // Eq. 41: the strongest slot of each symbol duration.
@@ -138,7 +146,7 @@ private:
     // Eq. 49: entry (p, k) pairs duration p with duration p - k of the block before.
     void multiply_peaks()
     {
-        for (int k = 0; k < d_code.tx_antennas; ++k) {
+        for (int k = 0; k < d_code.tx_antennas; k += d_code.step) {
             for (int p = 0; p < d_code.tx_antennas; ++p) {
                 const int before = d_reference_peaks[earlier_duration(p, k)];
                 d_products(p, k) = d_block.col(d_peaks[p]).dot(d_reference.col(before));
@@ -160,17 +168,17 @@ private:
     int correlate_peaks()
     {
         multiply_peaks();
-        for (int k = 0; k < d_code.tx_antennas; ++k) {
+        for (int k = 0; k < d_code.tx_antennas; k += d_code.step) {
             add_votes(k);
         }
-        return argmax(d_scores);
+        return best_shift();
     }
 
     // Eq. 48, then eq. 52.
     int vote_on_peaks()
     {
         multiply_peaks();
-        const int k = argmax(d_products.colwise().sum());
+        const int k = d_code.step == 1 ? argmax(d_products.colwise().sum()) : 0;
         add_votes(k);
         const auto by_duration = d_scores.reshaped(d_code.tx_antennas, d_code.positions);
         return argmax(by_duration.row(k)) * d_code.tx_antennas + k;
@@ -193,13 +201,13 @@ private:
     {
         const int first = first_pulse_of_reference();
         d_scores.setZero();
-        for (int shift = 0; shift < d_code.slots(); ++shift) {
+        for (int shift = 0; shift < d_code.slots(); shift += d_code.step) {
             for (int n = first; n < first + d_code.tx_antennas; ++n) {
                 d_scores[shift] += d_block.col(d_code.wrap(n + shift))
                                        .dot(d_reference.col(d_code.wrap(n)));
             }
         }
-        const int previous = std::exchange(d_shift, argmax(d_scores));
+        const int previous = std::exchange(d_shift, best_shift());
         for (int n = 0; n < d_code.slots(); ++n) {
             d_reference.col(n) =
                 d_memory * d_reference.col(n) + d_block.col(d_code.wrap(n + d_shift));
@@ -223,9 +231,10 @@ private:
 
 } // namespace
 
-diff_ppm_code::diff_ppm_code(int antennas, int position_count)
+diff_ppm_code::diff_ppm_code(int antennas, int position_count, bool repetition)
     : tx_antennas(checked_range("tx_antennas", antennas, 1, max_alphabet / 2)),
-      positions(checked_range("positions", position_count, 2, max_alphabet))
+      positions(checked_range("positions", position_count, 2, max_alphabet)),
+      step(repetition ? tx_antennas : 1)
 {
     checked_range("tx_antennas * positions", slots(), 2, max_alphabet);
 }

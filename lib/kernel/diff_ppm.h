@@ -12,12 +12,14 @@ namespace gr::uwbstc::kernel {
  * a cyclic shift by one, and antenna p sends in slot (p + sum of symbols) mod PM.
  */
 struct diff_ppm_code {
-    diff_ppm_code(int antennas, int position_count);
+    diff_ppm_code(int antennas, int position_count, bool repetition);
 
     int tx_antennas;
     int positions;
+    int step; //!< slots per unit of a symbol: P if only the position may shift, else 1
 
     int slots() const { return tx_antennas * positions; }
+    int alphabet() const { return slots() / step; }
     int time_of(int n) const { return n % tx_antennas * positions + n / tx_antennas; }
     int wrap(int n) const { return (n + slots()) % slots(); }
 };

@@ -4,9 +4,7 @@
 #include "coder.h"
 
 #include <Eigen/Core>
-#include <complex>
 #include <string>
-#include <vector>
 
 namespace gr::uwbstc::kernel {
 
@@ -18,7 +16,8 @@ struct finger_layout {
     int fingers;
     bool is_complex;
 
-    int per_antenna() const { return is_complex ? 2 * fingers : fingers; }
+    int parts() const { return is_complex ? 2 : 1; }
+    int per_antenna() const { return parts() * fingers; }
     int per_slot() const { return rx_antennas * per_antenna(); }
 };
 
@@ -35,41 +34,6 @@ protected:
 
 private:
     finger_layout d_layout;
-};
-
-//! Channel knowledge in C order. A flat array has a shape of one dimension.
-struct csi_array {
-    std::vector<std::complex<float>> values;
-    std::vector<std::size_t> shape;
-};
-
-//! A decoder that needs channel knowledge of shape (Q, L, P).
-class coherent_decoder : public finger_decoder
-{
-public:
-    //! Throws std::invalid_argument, and changes nothing, if the array is unusable.
-    void set_csi(const csi_array& csi);
-
-    int process(const void* const* in, void* const* out) final;
-
-protected:
-    coherent_decoder(const finger_layout& layout,
-                     int tx_antennas,
-                     int slots,
-                     int symbols);
-
-    //! The channel has a row per real finger and a column per transmit antenna.
-    virtual void prepare(const Eigen::MatrixXf& channel) = 0;
-
-    //! The codeword has a row per real finger and a column per slot.
-    virtual void decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols) = 0;
-
-private:
-    void check(const csi_array& csi) const;
-
-    int d_tx_antennas;
-    bool d_has_csi = false;
-    Eigen::MatrixXf d_codeword;
 };
 
 //! The first index of the largest value.

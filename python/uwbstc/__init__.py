@@ -14,21 +14,31 @@ from ._native import (
     diff_ppm_encoder,
     dstfc_demapper,
     dstfc_mapper,
+    linear_ppm_decoder,
+    linear_ppm_encoder,
 )
 from .channel._emulator import channel_emulator
+from .channel._measured import measured_channel
 from .channel._mimo import mimo_channel
 from .channel._response import impulse_response
+from .channel._room import room_channel
 from .codes._arrays import (
     alamouti_ppm_decode,
     alamouti_ppm_encode,
+    alamouti_ppm_feedback,
     diff_ppm_decode,
     diff_ppm_encode,
     dstfc_demap,
     dstfc_map,
+    linear_ppm_decode,
+    linear_ppm_encode,
 )
+from .codes._catalogue import DiversityWarning, linear_code
+from .codes._dispersion import dispersion_code
 from .impulse._pulses import bandpass_pulse, gaussian_pulse, rrc_pulse
 from .impulse._rake import rake
 from .impulse._shaper import pulse_shaper
+from .impulse._slot_model import simulate_fingers
 from .impulse._waveform import ppm_waveform
 from .ofdm._modem import ofdm_demodulator, ofdm_modulator
 
@@ -39,27 +49,38 @@ SAMPLE_FILE = str(_Path(__file__).with_name("sample.txt"))
 
 __all__ = [
     "SAMPLE_FILE",
+    "DiversityWarning",
     "alamouti_ppm_decode",
     "alamouti_ppm_decoder",
     "alamouti_ppm_encode",
     "alamouti_ppm_encoder",
+    "alamouti_ppm_feedback",
     "bandpass_pulse",
     "channel_emulator",
     "diff_ppm_decode",
     "diff_ppm_decoder",
     "diff_ppm_encode",
     "diff_ppm_encoder",
+    "dispersion_code",
     "dstfc_demap",
     "dstfc_demapper",
     "dstfc_map",
     "dstfc_mapper",
     "gaussian_pulse",
     "impulse_response",
+    "linear_code",
+    "linear_ppm_decode",
+    "linear_ppm_decoder",
+    "linear_ppm_encode",
+    "linear_ppm_encoder",
+    "measured_channel",
     "mimo_channel",
     "ofdm_demodulator",
     "ofdm_modulator",
     "ppm_waveform",
     "pulse_shaper",
     "rake",
+    "room_channel",
     "rrc_pulse",
+    "simulate_fingers",
 ]

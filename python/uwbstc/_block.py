@@ -117,9 +117,9 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         """Where a tag goes. Both offsets count from the start of the burst."""
         return offset * self._rate[0] // self._rate[1]
 
-    def _translate(self, tag: Tag) -> Tag | None:
+    def _translate(self, tag: Tag) -> list[Tag]:
         """What to send on in place of an input tag."""
-        return tag
+        return [tag]
 
     def _whole_groups(self, items: Array, size: int, overhang: int = 0) -> Array:
         """The input so far that forms whole groups, and `overhang` items after them.
@@ -175,7 +175,7 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
                 start = tag.offset
                 if self._burst_items:
                     self._close_burst(self._end_burst())
-            if (translated := self._translate(tag)) is not None:
+            for translated in self._translate(tag):
                 offset = self._burst_items + tag.offset - start
                 self._queue_tag(translated._replace(offset=offset))
         self._feed(items[:, start:])

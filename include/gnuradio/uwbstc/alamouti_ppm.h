@@ -16,6 +16,10 @@ namespace gr::uwbstc {
  * antenna 2 to 0; pair 1 couples 2 to 1; pair 2 couples 1 to 0, while 2 sends
  * (b xor 1, a). With `swap`, the coupled antenna's positions are xored with 1.
  *
+ * An integer on the `feedback` message port, or in a `feedback` tag, is the state from
+ * the next codeword on. The encoder announces that in a `feedback` tag, and again at each
+ * burst. A decoder changes state only at such a tag, so the two ends always agree.
+ *
  * C. Abou-Rjeily and M. Bkassiny, "Unipolar Space-Time Codes with Reduced Decoding
  * Complexity for TH-UWB with PPM", eq. 5, 6, 43 and 63.
  */
@@ -46,6 +50,10 @@ public:
  *   pulses share. It departs from eq. 20 and 25, which have misprints, and from the
  *   paper's three-antenna rule, which is not ML with `swap` for M > 2.
  * - `suboptimal` combines differences within pairs of positions (eq. 28 to 36).
+ *
+ * Given overlapping pulses or correlated noise, `ml` searches as linear_ppm_decoder does,
+ * and `suboptimal` ignores both. With `feedback_bits`, the best state for the channel is
+ * published on the `feedback` port at each new channel and at each burst.
  */
 class UWBSTC_API alamouti_ppm_decoder : virtual public coherent_block
 {
@@ -60,6 +68,9 @@ public:
      * \param feedback as at the encoder
      * \param detector `ml` or `suboptimal`
      * \param sample_type `real` or `complex` fingers
+     * \param feedback_bits 0 for no feedback; 1 to 3 with three antennas
+     * \param max_nodes as for linear_ppm_decoder
+     * \param cancel_echoes as for linear_ppm_decoder
      * \param burst_tag key of the tag that begins a burst
      */
     static sptr make(int positions,
@@ -69,6 +80,9 @@ public:
                      int feedback = 0,
                      const std::string& detector = "ml",
                      const std::string& sample_type = "real",
+                     int feedback_bits = 0,
+                     int max_nodes = default_max_nodes,
+                     bool cancel_echoes = true,
                      const std::string& burst_tag = default_burst_tag);
 };
 

@@ -25,10 +25,12 @@ public:
     /*!
      * \param tx_antennas P, at least 1
      * \param positions M, at least 2, with PM at most 256
-     * \param burst_tag key of the tag that begins a burst
+     * \param repetition the paper's baseline: symbols 0..M-1, which shift only the
+     * position \param burst_tag key of the tag that begins a burst
      */
     static sptr make(int tx_antennas,
                      int positions,
+                     bool repetition = false,
                      const std::string& burst_tag = default_burst_tag);
 };
 
@@ -59,6 +61,7 @@ public:
      * \param detector `ml`, `simplified`, `peak` or `tracking`
      * \param sample_type `real` or `complex` fingers
      * \param memory share of its sum that `tracking` keeps per block; 0.9 suits motion
+     * \param repetition as at the encoder
      * \param burst_tag key of the tag that begins a burst
      */
     static sptr make(int tx_antennas,
@@ -68,6 +71,7 @@ public:
                      const std::string& detector = "ml",
                      const std::string& sample_type = "real",
                      float memory = default_memory,
+                     bool repetition = false,
                      const std::string& burst_tag = default_burst_tag);
 };
 

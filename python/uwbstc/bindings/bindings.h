@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/uwbstc/linear_ppm.h>
+
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -14,14 +16,26 @@ using c_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 void bind_blocks(py::module& module);
 void bind_kernels(py::module& module);
 
-//! Channel knowledge from anything that NumPy can make an array of numbers from.
-inline auto csi_from(const py::object& object)
+//! The values and the shape of anything that NumPy can make an array of numbers from.
+template <class T = std::complex<float>>
+auto array_from(const std::string& name, const py::object& object)
 {
-    const auto array = c_array<std::complex<float>>::ensure(object);
+    const auto array = c_array<T>::ensure(object);
     if (!array) {
-        throw py::value_error("csi must be an array of real or complex numbers");
+        throw py::value_error(name + " must be an array of real or complex numbers");
     }
     return std::pair(
         std::vector(array.data(), array.data() + array.size()),
         std::vector<std::size_t>(array.shape(), array.shape() + array.ndim()));
+}
+
+inline gr::uwbstc::dispersion_code code_from(const py::object& code)
+{
+    if (!py::hasattr(code, "dispersion")) {
+        throw py::value_error(
+            "code must come from linear_code() or dispersion_code(), not " +
+            std::string(py::repr(code)));
+    }
+    auto [values, shape] = array_from<double>("dispersion", code.attr("dispersion"));
+    return { std::move(values), std::move(shape), code.attr("amplitudes").cast<int>() };
 }

@@ -41,7 +41,7 @@ py::array run(coder& code, const c_array<std::uint8_t>& input)
         }
     }
     for (std::size_t kind = 0; kind < fault_kinds; ++kind) {
-        if (code.faults()[kind] > 0) {
+        if (kind != capped_codeword && code.faults()[kind] > 0) {
             throw py::value_error(std::string(fault_texts[kind].problem) + " (" +
                                   std::to_string(code.faults()[kind]) + " in all)");
         }
@@ -60,22 +60,62 @@ void bind_kernels(py::module& module)
     py::class_<coder>(module, "coder")
         .def_property_readonly("input_items",
                                [](const coder& code) { return code.input().items; })
+        .def_property_readonly(
+            "capped_codewords",
+            [](const coder& code) { return code.faults()[capped_codeword]; })
         .def("run", &run);
     py::class_<coherent_decoder, coder>(module, "coherent_decoder")
-        .def("set_csi", [](coherent_decoder& decoder, const py::object& csi) {
-            const auto [values, shape] = csi_from(csi);
-            decoder.set_csi({ values, shape });
-        });
+        .def("set_csi",
+             [](coherent_decoder& decoder, const py::object& csi) {
+                 const auto [values, shape] = array_from("csi", csi);
+                 const py::gil_scoped_release release;
+                 decoder.set_csi({ values, shape });
+             })
+        .def("set_noise_correlation",
+             [](coherent_decoder& decoder, const py::object& noise) {
+                 const auto [values, shape] = array_from("noise_correlation", noise);
+                 const py::gil_scoped_release release;
+                 decoder.set_noise_correlation({ values, shape });
+             });
 
+    py::class_<search_options>(module, "search_options").def(py::init<int, bool>());
     py::class_<finger_layout>(module, "finger_layout").def(py::init<int, int, text>());
     py::class_<diff_ppm_code>(module, "diff_ppm_code")
-        .def(py::init<int, int>())
+        .def(py::init<int, int, bool>())
         .def("encoder", &make_diff_ppm_encoder)
         .def("decoder", &make_diff_ppm_decoder);
     py::class_<alamouti_ppm_code>(module, "alamouti_ppm_code")
         .def(py::init<int, int, int>())
-        .def("encoder", &make_alamouti_ppm_encoder)
-        .def("decoder", &make_alamouti_ppm_decoder);
+        .def("dispersion", &alamouti_ppm_code::dispersion)
+        .def("encoder",
+             [](const alamouti_ppm_code& code) -> std::unique_ptr<coder> {
+                 return std::make_unique<alamouti_encoder>(code);
+             })
+        .def("decoder",
+             [](const alamouti_ppm_code& code,
+                const finger_layout& layout,
+                text detector,
+                const search_options& options) -> std::unique_ptr<coherent_decoder> {
+                 return std::make_unique<alamouti_decoder>(
+                     code, layout, detector, options);
+             });
+    module.def("best_feedback", [](const c_array<float>& rows, int bits) {
+        using channel = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
+        return best_feedback(Eigen::Map<const channel>(rows.data(), rows.size() / 3, 3),
+                             bits);
+    });
+    py::class_<linear_ppm_code>(module, "linear_ppm_code")
+        .def(py::init([](const py::object& object) {
+            const auto code = code_from(object);
+            return linear_ppm_code(code.dispersion, code.shape, code.amplitudes);
+        }))
+        .def("encoder", &make_linear_ppm_encoder)
+        .def("decoder",
+             [](const linear_ppm_code& code,
+                const finger_layout& layout,
+                const search_options& options) -> std::unique_ptr<coherent_decoder> {
+                 return std::make_unique<linear_decoder>(code, layout, options);
+             });
     py::class_<dstfc_code>(module, "dstfc_code")
         .def(py::init<text, int, int>())
         .def_property_readonly("bits", &dstfc_code::bits)

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Seeded MIMO channel realisations, sampled for a flowgraph."""
 
+import os
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,32 +17,34 @@ from .._arguments import (
     whole,
     within,
 )
-from ._ieee import MODELS, draw_rays
+from ._files import FILE_TYPES
+from ._ieee import MODELS, Model, draw_rays
+from ._measured import measured_channel, measured_taps
 from ._response import impulse_response
+from ._room import draw_room, room_channel
+from ._sampling import precursor, sampled
 
-CHANNELS = ("awgn", *MODELS)
+CHANNELS = ("awgn", *MODELS, "room")
 _SHADOWING_DB = 3.0
-
-# A ray becomes a windowed sinc, flat up to 0.46 of the sample rate.
-_SINC_REACH = 24
-_OFFSETS = np.arange(1 - _SINC_REACH, _SINC_REACH + 1)
 
 
 class mimo_channel:
     """A numbered series of P x Q channel realisations.
 
-    Links are independent. A link depends only on the seed, the realisation's number and
-    its two antennas, so a smaller array sees a part of a larger one's channel.
+    In cm1 to cm4 the links are independent. Each depends only on the seed, the
+    realisation's number and its two antennas, so a smaller array sees a part of a larger
+    one's channel.
 
     Args:
         tx_antennas: P.
         rx_antennas: Q.
-        channel: "awgn" (every link has gain 1), "cm1" to "cm4" (IEEE 802.15.3a), or
-            fixed taps of shape (Q, P, N).
+        channel: "awgn" (every link has gain 1); "cm1" to "cm4" (IEEE 802.15.3a); "room" or
+            a room_channel; a file's path or a measured_channel; or taps of shape (Q, P, N).
         sample_rate: in Hz. It sets how many samples the echoes span.
         sample_type: "real" for carrier-less passband, or "complex" for baseband.
         carrier: in Hz. It sets each ray's phase in complex baseband.
-        shadowing: 3 dB log-normal, for each "link", "common" to all, or "none".
+        shadowing: 3 dB log-normal, for each "link", "common" to all, or "none". A
+            room's is always common, and the other models have none.
         align_links: measure time from each link's first ray. If False, the links of
             cm2 to cm4 begin at random times.
         tx_gains: an amplitude for each transmit antenna; 0 is a dead one.
@@ -50,7 +55,11 @@ class mimo_channel:
         self,
         tx_antennas: int,
         rx_antennas: int,
-        channel: str | ArrayLike = "cm2",
+        channel: str
+        | os.PathLike[str]
+        | room_channel
+        | measured_channel
+        | ArrayLike = "cm2",
         *,
         sample_rate: float = 20e9,
         sample_type: str = "real",
@@ -69,57 +78,87 @@ class mimo_channel:
         self._shadowing = choice("shadowing", shadowing, ("link", "common", "none"))
         self._align_links = align_links
         self._tx_gains = self._checked_gains(tx_gains)
-        self._model = None
-        if not isinstance(channel, str):
-            self._fixed_taps = self._checked_taps(channel)
-        elif choice("channel", channel, CHANNELS) == "awgn":
-            self._fixed_taps = np.ones((self.rx_antennas, self.tx_antennas, 1), self.dtype)
-        else:
-            self._model = MODELS[channel]
+        self._model = self._checked_model(channel)
+        self.response()  # a model that does not fit is refused now, not in a flowgraph
 
     def response(self, number: int = 0) -> impulse_response:
         """The realisation with this number."""
         number = whole("number", number, 0)
-        if self._model is None:
-            return impulse_response(self._fixed_taps * self._tx_gains[:, None])
-        links = {}
+        if isinstance(self._model, Model):
+            return self._ieee(self._model, number)
+        if isinstance(self._model, room_channel):
+            return self._room(self._model, number)
+        if isinstance(self._model, measured_channel):
+            return self._measured(self._model, number)
+        return self._stacked([*self._model.reshape(-1, self._model.shape[2])], 0)
+
+    def _ieee(self, model: Model, number: int) -> impulse_response:
+        links = []
         for q, p in np.ndindex(self.rx_antennas, self.tx_antennas):
             rng = self._rng(number, q, p)
-            shadow = self._shadow(rng, number)
-            delays, gains = draw_rays(self._model, rng)
+            # Always drawn, so that the rays do not depend on the kind of shadowing.
+            own_shadow = rng.normal()
+            delays, gains = draw_rays(model, rng)
             if self._align_links:
                 delays -= delays[0]
-            links[q, p] = self._sampled(delays, gains * shadow) * self._tx_gains[p]
-        length = max(map(len, links.values()))
-        taps = np.zeros((self.rx_antennas, self.tx_antennas, length), self.dtype)
-        for (q, p), link in links.items():
-            taps[q, p, : len(link)] = link
-        return impulse_response(taps, _SINC_REACH)
+            shadow = (
+                self._rng(number).normal() if self._shadowing == "common" else own_shadow
+            )
+            links.append(self._sampled(delays, gains * self._shadow_gain(shadow)))
+        return self._stacked(links, precursor())
+
+    def _room(self, room: room_channel, number: int) -> impulse_response:
+        rng = self._rng(number)
+        shadow = self._shadow_gain(rng.normal())
+        delays, gains = draw_room(room, self.tx_antennas, self.rx_antennas, rng)
+        links = [
+            self._sampled(link, gains * shadow) for link in delays.reshape(-1, len(gains))
+        ]
+        return self._stacked(links, precursor())
+
+    def _measured(self, measured: measured_channel, number: int) -> impulse_response:
+        taps = measured_taps(measured, self.tx_antennas, self.rx_antennas, number)
+        taps = taps.reshape(-1, taps.shape[2])
+        rate = measured.sample_rate or self.sample_rate
+        steps = np.arange(taps.shape[1])
+        if np.iscomplexobj(taps) and self.dtype.kind != "c":
+            raise ValueError(
+                f"{measured.path} holds complex baseband responses, but the signal is real "
+                "passband; sample_type must be 'complex'"
+            )
+        is_passband = np.isrealobj(taps) and measured.sample_rate > 2 * self._carrier
+        if is_passband and self.dtype.kind == "c":
+            taps = self._turned(steps / rate, taps)
+        if rate == self.sample_rate:
+            return self._stacked([*taps], 0)
+        # Faster sampling must not repeat the measured band beyond its edges.
+        ratio = self.sample_rate / rate
+        links = [sampled(steps * ratio, link, max(1, ratio)) for link in taps]
+        return self._stacked(links, precursor(max(1, ratio)))
+
+    def _stacked(self, links: list[Array], lead: int) -> impulse_response:
+        length = max(map(len, links))
+        taps = np.array([np.pad(link, (0, length - len(link))) for link in links])
+        taps = (
+            taps.reshape(self.rx_antennas, self.tx_antennas, length)
+            * self._tx_gains[:, None]
+        )
+        return impulse_response(as_samples("channel", taps, self.dtype), lead)
 
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
-    def _shadow(self, link_rng: np.random.Generator, number: int) -> float:
-        # Always drawn, so that the rays do not depend on the kind of shadowing.
-        deviations = link_rng.normal()
-        if self._shadowing == "common":
-            deviations = self._rng(number).normal()
+    def _shadow_gain(self, deviations: float) -> float:
         return 1 if self._shadowing == "none" else 10 ** (_SHADOWING_DB * deviations / 20)
 
+    def _turned(self, delays: Array, gains: Array) -> Array:
+        return np.asarray(gains * np.exp(-2j * np.pi * self._carrier * delays))
+
     def _sampled(self, delays: Array, gains: Array) -> Array:
-        times = delays[:, None] * self.sample_rate
-        bins = np.floor(times).astype(int) + _OFFSETS
-        distance = bins - times
-        shapes = np.sinc(distance) * np.cos(np.pi / 2 * distance / _SINC_REACH) ** 2
-
-        def summed(weights: Array) -> Array:
-            spread = weights[:, None] * shapes
-            return np.bincount((bins + _SINC_REACH).ravel(), spread.ravel())
-
-        if self.dtype.kind != "c":
-            return summed(gains)
-        turned = gains * np.exp(-2j * np.pi * self._carrier * delays)
-        return np.asarray(summed(turned.real) + 1j * summed(turned.imag))
+        is_baseband = self.dtype.kind == "c"
+        return sampled(
+            delays * self.sample_rate, self._turned(delays, gains) if is_baseband else gains
+        )
 
     def _checked_gains(self, tx_gains: ArrayLike | None) -> Array:
         if tx_gains is None:
@@ -131,11 +170,24 @@ class mimo_channel:
             )
         return as_samples("tx_gains", gains, self.dtype)
 
-    def _checked_taps(self, channel: ArrayLike) -> Array:
+    def _checked_model(
+        self, channel: Any
+    ) -> Model | room_channel | measured_channel | Array:
+        if isinstance(channel, room_channel | measured_channel):
+            return channel
+        if isinstance(channel, os.PathLike) or (
+            isinstance(channel, str) and "." in channel
+        ):
+            return measured_channel(channel)
+        if isinstance(channel, str):
+            choice("channel", channel, CHANNELS, f" or a {', '.join(FILE_TYPES)} file")
+            if channel == "awgn":
+                return np.ones((self.rx_antennas, self.tx_antennas, 1))
+            return room_channel() if channel == "room" else MODELS[channel]
         taps = finite_array("channel", channel, "rx_antennas", "tx_antennas", "taps")
         if taps.shape[:2] != (self.rx_antennas, self.tx_antennas):
             raise ValueError(
                 f"channel must have shape ({self.rx_antennas}, {self.tx_antennas}, taps), "
                 f"not {taps.shape}"
             )
-        return as_samples("channel", taps, self.dtype)
+        return taps

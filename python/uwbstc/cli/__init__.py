@@ -3,6 +3,7 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
 
 from .._native import VERSION
@@ -17,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _demo.add_command(commands)
     arguments = parser.parse_args(argv)
+    warnings.formatwarning = lambda message, *_, **__: f"uwbstc: warning: {message}\n"
+    warnings.simplefilter("once", UserWarning)
     try:
         arguments.run(arguments)
     except (ValueError, OSError) as error:

@@ -8,13 +8,13 @@ from typing import Any
 from .. import SAMPLE_FILE
 from .._arguments import choice
 from ..link._comparison import Comparison, compare
-from ..link._schemes import SCHEMES, Settings
+from ..link._schemes import SCHEMES, Chain, Settings
 from ._flags import add_link_flags, link_settings
 
 _MOST_BYTES = 2**20
 _PICTURE_TYPES = (".png", ".pdf", ".svg")
 _SNR_LABELS = {"ebn0": "Eb/N0", "esn0": "Es/N0", "received": "SNR"}
-_ROW = "{:<14}{:<24}{:>7}{:>10}{:>19}{:>19}"
+_ROW = "{:<21}{:<26}{:>7}{:>10}{:>19}{:>19}"
 
 
 def add_command(commands: Any) -> None:
@@ -32,7 +32,12 @@ def add_command(commands: Any) -> None:
         default=Path(SAMPLE_FILE),
         help="what to send, up to 1 MiB (default: 5000 bytes of text)",
     )
-    parser.add_argument("--scheme", choices=SCHEMES, help="run only this one")
+    parser.add_argument(
+        "--scheme",
+        choices=SCHEMES,
+        metavar="NAME",
+        help=f"one of {', '.join(SCHEMES)} (default: the first three)",
+    )
     add_link_flags(parser)
     parser.add_argument(
         "--snr", type=float, metavar="DB", help="(default: one that suits each scheme)"
@@ -52,11 +57,10 @@ def run(arguments: argparse.Namespace) -> None:
     data = _read(arguments.file)
     _check_output(arguments.output, arguments.file)
     settings = link_settings(arguments)
-    names = [arguments.scheme] if arguments.scheme else list(SCHEMES)
-    for name in names:
-        _check_settings(name, settings)
+    names = [arguments.scheme] if arguments.scheme else list(SCHEMES)[:3]
+    antennas = max(_checked_chain(name, settings).channel.tx_antennas for name in names)
 
-    links = f"{settings.tx}x{settings.rx}", f"1x{settings.rx}"
+    links = f"{antennas}x{settings.rx}", f"1x{settings.rx}"
     snr_label = _SNR_LABELS[arguments.snr_type]
     print(
         f"Sending {arguments.file.name} ({8 * len(data)} bits) over {settings.channel}.\n"
@@ -92,11 +96,11 @@ def _check_output(picture: Path, source: Path) -> None:
         raise ValueError(f"the picture would overwrite {source}; name another with -o")
 
 
-def _check_settings(name: str, settings: Settings) -> None:
+def _checked_chain(name: str, settings: Settings) -> Chain:
     try:
-        SCHEMES[name].chain(settings)
+        return SCHEMES[name].chain(settings)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error
+        raise ValueError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from error
 
 
 def _row(result: Comparison) -> str:

@@ -12,11 +12,14 @@ _HELP = {
     "tx": "transmit antennas",
     "rx": "receive antennas",
     "positions": "PPM positions",
+    "amplitudes": "PAM amplitudes, for the full-rate codes and their baselines",
     "fingers": "Rake fingers",
     "detector": "ml; for diff-ppm also simplified, peak or tracking; "
     "for alamouti-ppm also suboptimal",
     "modulation": "for dstfc: bpsk, qpsk, 8psk or dcm",
-    "channel": ", ".join(CHANNELS),
+    "channel": f"{', '.join(CHANNELS)}, or a .npy, .mat or .csv file of impulse responses",
+    "channel_rate": "that file's sample rate in Hz; 0 means the signal's",
+    "antenna_spacing": "for room, in metres",
     "seed": "for the channels and the noise",
 }
 
@@ -31,10 +34,10 @@ def integer(text: str) -> int:
 def add_link_flags(parser: argparse.ArgumentParser) -> None:
     for field in dataclasses.fields(Settings):
         parser.add_argument(
-            f"--{field.name}",
-            type=integer if isinstance(field.default, int) else str,
+            f"--{field.name.replace('_', '-')}",
+            type=integer if isinstance(field.default, int) else type(field.default),
             default=field.default,
-            metavar="N" if isinstance(field.default, int) else "NAME",
+            metavar="NAME" if isinstance(field.default, str) else "N",
             help=f"{_HELP[field.name]} (default: %(default)s)",
         )
     parser.add_argument(

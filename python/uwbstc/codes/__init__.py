@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The codes as functions on NumPy arrays."""
+"""The codes: their constructions and properties, and their kernels on NumPy arrays."""

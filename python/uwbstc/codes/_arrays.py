@@ -4,18 +4,22 @@
 Bad data raises ValueError here, where a block would count it and go on.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _native
-from .._arguments import Array, finite_array
+from .._arguments import Array, finite_array, whole
+from ._dispersion import dispersion_code
 
 
-def diff_ppm_encode(symbols: ArrayLike, tx_antennas: int, positions: int) -> Array:
+def diff_ppm_encode(
+    symbols: ArrayLike, tx_antennas: int, positions: int, *, repetition: bool = False
+) -> Array:
     """Symbols to slots of shape (P, (len(symbols) + 1) * PM), like diff_ppm_encoder."""
-    encoder = _native.diff_ppm_code(tx_antennas, positions).encoder()
+    encoder = _native.diff_ppm_code(tx_antennas, positions, repetition).encoder()
     return _encode(encoder, "symbols", symbols, np.float32)
 
 
@@ -26,10 +30,11 @@ def diff_ppm_decode(
     detector: str = "ml",
     *,
     memory: float = _native.TRACKING_MEMORY,
+    repetition: bool = False,
 ) -> Array:
     """Real or complex fingers of shape (Q, slots, L) to symbols, like diff_ppm_decoder."""
     samples, layout = _finger_samples(fingers)
-    code = _native.diff_ppm_code(tx_antennas, positions)
+    code = _native.diff_ppm_code(tx_antennas, positions, repetition)
     return _run(code.decoder(layout, detector, memory), samples, np.uint8).ravel()
 
 
@@ -48,13 +53,51 @@ def alamouti_ppm_decode(
     tx_antennas: int = 2,
     feedback: int = 0,
     detector: str = "ml",
+    *,
+    noise_correlation: ArrayLike | None = None,
+    max_nodes: int = _native.MAX_NODES,
+    cancel_echoes: bool = True,
 ) -> Array:
-    """Fingers (Q, slots, L) and channel (Q, L, P) to symbols, like alamouti_ppm_decoder."""
+    """Fingers (Q, slots, L) and channel knowledge to symbols, like alamouti_ppm_decoder."""
     samples, layout = _finger_samples(fingers)
     code = _native.alamouti_ppm_code(positions, tx_antennas, feedback)
-    decoder = code.decoder(layout, detector)
-    decoder.set_csi(csi)
-    return _run(decoder, samples, np.uint8).ravel()
+    decoder = code.decoder(
+        layout, detector, _native.search_options(max_nodes, cancel_echoes)
+    )
+    return _decode_coherently(decoder, samples, csi, noise_correlation)
+
+
+def alamouti_ppm_feedback(csi: ArrayLike, feedback_bits: int = 3) -> int:
+    """The state that alamouti_ppm_decoder asks for on a channel of shape (Q, L, 3)."""
+    channel = finite_array("csi", csi, "rx_antennas", "fingers", "3")
+    if channel.shape[2] != 3:
+        raise ValueError(f"csi must be for 3 transmit antennas, not {channel.shape[2]}")
+    rows = np.concatenate([channel.real, channel.imag])
+    return int(_native.best_feedback(rows, whole("feedback_bits", feedback_bits, 1, 3)))
+
+
+def linear_ppm_encode(symbols: ArrayLike, code: dispersion_code) -> Array:
+    """Symbols to slots of shape (P, slots), like linear_ppm_encoder."""
+    return _encode(_native.linear_ppm_code(code).encoder(), "symbols", symbols, np.float32)
+
+
+def linear_ppm_decode(
+    fingers: ArrayLike,
+    csi: ArrayLike,
+    code: dispersion_code,
+    *,
+    noise_correlation: ArrayLike | None = None,
+    max_nodes: int = _native.MAX_NODES,
+    cancel_echoes: bool = True,
+) -> Array:
+    """Fingers (Q, slots, L) and channel knowledge to symbols, like linear_ppm_decoder.
+
+    If any search reaches max_nodes, a RuntimeWarning says how many did.
+    """
+    samples, layout = _finger_samples(fingers)
+    options = _native.search_options(max_nodes, cancel_echoes)
+    decoder = _native.linear_ppm_code(code).decoder(layout, options)
+    return _decode_coherently(decoder, samples, csi, noise_correlation)
 
 
 def dstfc_map(
@@ -84,6 +127,19 @@ def _finger_samples(fingers: ArrayLike) -> tuple[Array, Any]:
         samples.shape[0], samples.shape[2], "complex" if is_complex else "real"
     )
     return samples.astype(np.complex64 if is_complex else np.float32), layout
+
+
+def _decode_coherently(
+    decoder: Any, samples: Array, csi: ArrayLike, noise_correlation: ArrayLike | None
+) -> Array:
+    if noise_correlation is not None:
+        decoder.set_noise_correlation(noise_correlation)
+    decoder.set_csi(csi)
+    symbols = _run(decoder, samples, np.uint8).ravel()
+    if capped := decoder.capped_codewords:
+        message = f"{capped} codewords reached max_nodes, and may not be the likeliest"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return symbols
 
 
 def _encode(encoder: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:

@@ -9,9 +9,11 @@ from .._arguments import MAX_ANTENNAS, MAX_SAMPLES, Array, as_samples, sample_dt
 from .._block import Ports, StreamBlock, Tag
 from .._native import BURST_TAG
 from ..channel._response import CIR_KEY, impulse_response, uniform_vector
+from ._interference import checked_overlap, collected, shared_noise
 from ._waveform import checked_waveform, ppm_waveform, pulse_starts
 
 _CSI_KEY = pmt.intern("csi")
+_NOISE_KEY = pmt.intern("noise_correlation")
 _GATHER_LIMIT = 2**20  # samples copied at once; many close fingers reuse each one often
 
 
@@ -23,6 +25,8 @@ class rake(StreamBlock):
     keeps its variance. The stream, or a burst tag, must begin at a frame's first sample.
 
     A `cir` tag from channel_emulator becomes a `csi` tag for the coherent decoders.
+    With an `overlap`, it holds the interference too, and a `noise_correlation` tag comes
+    before the first.
 
     Args:
         waveform: the pulse shaper's ppm_waveform.
@@ -30,6 +34,8 @@ class rake(StreamBlock):
         fingers: L, the length of an output item.
         finger_spacing: in samples. 0 means the pulse's length.
         first_finger: in samples.
+        overlap: how far echoes and fingers reach: "none", within their own position;
+            "positions", into other positions; "frames", into other frames as well.
         sample_type: "real" or "complex" input and output.
         burst_tag: key of the tag that restarts the frames and the hopping code.
     """
@@ -42,6 +48,7 @@ class rake(StreamBlock):
         finger_spacing: int = 0,
         *,
         first_finger: int = 0,
+        overlap: str = "none",
         sample_type: str = "real",
         burst_tag: str = BURST_TAG,
     ) -> None:
@@ -70,31 +77,42 @@ class rake(StreamBlock):
             (len(pulse) - 1) // waveform.symbol_length * waveform.symbol_length,
         )
         self._symbols_done = 0
+        self._overlap = checked_overlap(overlap, waveform)
+        self._has_told_noise = overlap == "none"
 
     def csi(self, response: impulse_response) -> Array:
-        """What each finger collects from a unit pulse on this channel: shape (Q, L, P)."""
+        """What each finger collects from a unit pulse on this channel.
+
+        The shape is (Q, L, P); with overlap "positions", (Q, L, P, 2M-1); with "frames",
+        (Q, L, P, 2M-1, 2D+1). Entry [..., M-1+k, D+d] is for a slot that lies k positions
+        and d symbol durations after the pulse.
+        """
         if len(response.taps) != self._inputs.number:
             raise ValueError(
                 f"the response must have {self._inputs.number} receive antennas, "
                 f"not {len(response.taps)}"
             )
-        pulse = self._waveform.pulse
-        lags = np.arange(1 - len(pulse), len(pulse))
-        indices = response.precursor + self._delays[:, None] - lags
-        exists = (indices >= 0) & (indices < response.taps.shape[2])
-        taps = response.taps[:, :, indices * exists] * exists
-        collected = taps @ np.correlate(pulse, pulse, "full")
-        return as_samples("the response", collected.transpose(0, 2, 1), self._inputs.dtype)
+        csi = collected(self._waveform, response, self._delays, self._overlap)
+        return as_samples("the response", csi, self._inputs.dtype)
 
-    def _translate(self, tag: Tag) -> Tag | None:
+    def noise_correlation(self) -> Array:
+        """How the fingers share white noise: shape (L, L), with the same lags as csi()."""
+        return shared_noise(self._waveform, self._delays, self._overlap).astype(
+            self._inputs.dtype
+        )
+
+    def _translate(self, tag: Tag) -> list[Tag]:
         if not pmt.eq(tag.key, CIR_KEY):
-            return tag
+            return [tag]
         try:
-            csi = self.csi(impulse_response.from_pmt(tag.value))
+            arrays = [(_CSI_KEY, self.csi(impulse_response.from_pmt(tag.value)))]
+            if not self._has_told_noise:
+                arrays.insert(0, (_NOISE_KEY, self.noise_correlation()))
         except ValueError as error:
             self._count("invalid_csi", detail=str(error))
-            return None
-        return tag._replace(key=_CSI_KEY, value=uniform_vector(csi))
+            return []
+        self._has_told_noise = True
+        return [tag._replace(key=key, value=uniform_vector(array)) for key, array in arrays]
 
     def _process(self, items: Array) -> Array:
         waveform = self._waveform

@@ -4,17 +4,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from .. import _native
+from .._arguments import choice
+from ..channel._measured import measured_channel
 from ..channel._mimo import mimo_channel
+from ..channel._room import room_channel
+from ..codes._catalogue import CONSTRUCTIONS, linear_code
 from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._rake import rake
 from ..impulse._shaper import pulse_shaper
 from ..impulse._waveform import ppm_waveform
 from ..ofdm._modem import SYMBOL_LENGTH, ofdm_demodulator, ofdm_modulator
 
-_POSITION_SPACING = 100e-9  # as in the papers: beyond nearly all of CM2's echoes
+_ECHO_TIME = 100e-9  # as in the papers: beyond nearly all of CM2's echoes
 _WINDOW = 25
 
 
@@ -23,10 +28,13 @@ class Settings:
     tx: int = 2
     rx: int = 1
     positions: int = 2
+    amplitudes: int = 1
     fingers: int = 10
     detector: str = "ml"
     modulation: str = "qpsk"
     channel: str = "cm2"
+    channel_rate: float = 0.0
+    antenna_spacing: float = 0.1
     seed: int = 0
 
 
@@ -52,28 +60,31 @@ class Scheme:
 
 
 def _channel(settings: Settings, **options: Any) -> mimo_channel:
-    return mimo_channel(
-        settings.tx, settings.rx, settings.channel, seed=settings.seed, **options
-    )
+    model: Any = settings.channel
+    if model == "room":
+        model = room_channel(settings.antenna_spacing)
+    elif settings.channel_rate:
+        model = measured_channel(model, settings.channel_rate)
+    return mimo_channel(settings.tx, settings.rx, model, seed=settings.seed, **options)
 
 
 def _whole_bits(alphabet: int) -> int:
     return alphabet.bit_length() - 1
 
 
-def _diff_ppm(settings: Settings) -> Chain:
+def _diff_ppm(settings: Settings, repetition: bool = False) -> Chain:
     tx, rx, positions = settings.tx, settings.rx, settings.positions
-    encoder = _native.diff_ppm_encoder(tx, positions)
+    encoder = _native.diff_ppm_encoder(tx, positions, repetition=repetition)
     decoder = _native.diff_ppm_decoder(
-        tx, positions, rx, settings.fingers, settings.detector
+        tx, positions, rx, settings.fingers, settings.detector, repetition=repetition
     )
     channel = _channel(settings, sample_rate=20e9)
     waveform = ppm_waveform(
         positions,
         gaussian_pulse(channel.sample_rate),
-        round(_POSITION_SPACING * channel.sample_rate),
+        round(_ECHO_TIME * channel.sample_rate),
     )
-    bits = _whole_bits(tx * positions)
+    bits = _whole_bits(positions if repetition else tx * positions)
     return Chain(
         f"{positions}-PPM, real 20 GS/s",
         (encoder, pulse_shaper(waveform, tx)),
@@ -82,6 +93,37 @@ def _diff_ppm(settings: Settings) -> Chain:
         bits_per_item=bits,
         items_per_codeword=1,
         bits_per_symbol=bits / tx,
+        samples_per_symbol=waveform.symbol_length,
+    )
+
+
+def _single_diff_ppm(settings: Settings) -> Chain:
+    return _diff_ppm(replace(settings, tx=1))
+
+
+def _linear_ppm(name: str, settings: Settings) -> Chain:
+    choice("detector", settings.detector, ["ml"])
+    if name == "ppm":
+        settings = replace(settings, tx=1)
+    code = linear_code(name, settings.tx, settings.positions, settings.amplitudes)
+    channel = _channel(settings, sample_rate=20e9)
+    pulse = gaussian_pulse(channel.sample_rate)
+    # As in these codes' papers, the positions are adjacent and only the frames are apart.
+    frame = round(_ECHO_TIME * channel.sample_rate) + code.positions * len(pulse)
+    waveform = ppm_waveform(code.positions, pulse, len(pulse), frame_length=frame)
+    bits = _whole_bits(code.alphabet)
+    pam = f"-{code.amplitudes}-PAM" if code.amplitudes > 1 else ""
+    return Chain(
+        f"{code.positions}-PPM{pam}, real 20 GS/s",
+        (_native.linear_ppm_encoder(code), pulse_shaper(waveform, settings.tx)),
+        channel,
+        (
+            rake(waveform, settings.rx, settings.fingers, overlap="positions"),
+            _native.linear_ppm_decoder(code, settings.rx, settings.fingers),
+        ),
+        bits_per_item=bits,
+        items_per_codeword=code.symbols,
+        bits_per_symbol=bits * code.symbols / code.durations,
         samples_per_symbol=waveform.symbol_length,
     )
 
@@ -95,7 +137,7 @@ def _alamouti_ppm(settings: Settings, tx_gains: list[float] | None = None) -> Ch
     channel = _channel(settings, sample_rate=1e9, sample_type="complex", tx_gains=tx_gains)
     chip = 2
     waveform = ppm_waveform(
-        positions, rrc_pulse(chip), round(_POSITION_SPACING * channel.sample_rate)
+        positions, rrc_pulse(chip), round(_ECHO_TIME * channel.sample_rate)
     )
     return Chain(
         f"{positions}-PPM, complex 1 GS/s",
@@ -137,7 +179,13 @@ def _diff_ofdm(settings: Settings) -> Chain:
 
 
 SCHEMES = {
-    "diff-ppm": Scheme(_diff_ppm, lambda settings: _diff_ppm(replace(settings, tx=1)), 25),
+    "diff-ppm": Scheme(_diff_ppm, _single_diff_ppm, 25),
     "alamouti-ppm": Scheme(_alamouti_ppm, _coherent_ppm, 12),
     "dstfc": Scheme(_dstfc, _diff_ofdm, 20),
+    **{
+        name: Scheme(partial(_linear_ppm, name), partial(_linear_ppm, "ppm"), 18)
+        for name in CONSTRUCTIONS
+        if name != "alamouti-ppm"
+    },
+    "repetition": Scheme(partial(_diff_ppm, repetition=True), _single_diff_ppm, 25),
 }

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coherent_decoder.h"
+
+#include <algorithm>
+
+namespace gr::uwbstc::kernel {
+namespace {
+
+std::vector<std::size_t> sizes(std::initializer_list<int> values)
+{
+    return { values.begin(), values.end() };
+}
+
+} // namespace
+
+coherent_decoder::coherent_decoder(const finger_layout& layout,
+                                   const codeword_shape& shape)
+    : finger_decoder(layout, shape.slots(), shape.symbols), d_shape(shape),
+      d_codeword(layout.per_slot(), shape.slots())
+{
+}
+
+void coherent_decoder::set_csi(const shaped_array& array)
+{
+    lag_array csi(
+        array,
+        { "csi",
+          "rx_antennas, fingers, tx_antennas",
+          sizes({ layout().rx_antennas, layout().fingers, d_shape.tx_antennas }),
+          d_shape.positions,
+          layout().is_complex });
+    prepare(csi, d_noise);
+    d_csi = std::move(csi);
+}
+
+void coherent_decoder::set_noise_correlation(const shaped_array& array)
+{
+    const lag_array correlation(array,
+                                { "noise_correlation",
+                                  "fingers, fingers",
+                                  sizes({ layout().fingers, layout().fingers }),
+                                  d_shape.positions,
+                                  layout().is_complex });
+    noise_model noise(
+        std::in_place, correlation, layout(), d_shape.durations, d_shape.positions);
+    if (d_csi) {
+        prepare(*d_csi, noise);
+    }
+    d_noise = std::move(noise);
+}
+
+void coherent_decoder::prepare_again()
+{
+    if (d_csi) {
+        prepare(*d_csi, d_noise);
+    }
+}
+
+int coherent_decoder::process(const void* const* in, void* const* out)
+{
+    auto* symbols = static_cast<std::uint8_t*>(out[0]);
+    for (int slot = 0; slot < d_codeword.cols(); ++slot) {
+        read_slot(in, slot, d_codeword.col(slot).data());
+    }
+    if (d_csi) {
+        decide(d_codeword, symbols);
+    } else {
+        count(missing_csi);
+        std::fill_n(symbols, output().items, 0);
+    }
+    return output().items;
+}
+
+Eigen::MatrixXf real_channel(const lag_array& csi,
+                             const finger_layout& layout,
+                             int tx_antennas,
+                             int positions,
+                             int durations)
+{
+    Eigen::MatrixXf channel(layout.per_slot(), tx_antennas);
+    for (int p = 0; p < tx_antennas; ++p) {
+        for (int row = 0; row < channel.rows(); ++row) {
+            const auto value = csi.at(row / layout.parts(), p, positions, durations);
+            channel(row, p) = row % layout.parts() == 0 ? value.real() : value.imag();
+        }
+    }
+    return channel;
+}
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::uwbstc::kernel {
+
+//! PPM-PAM: symbol s has one nonzero dimension, s / A, with one of A amplitudes.
+struct constellation {
+    int dimensions;
+    int amplitudes;
+
+    int size() const { return dimensions * amplitudes; }
+    //! The nonzero entry of symbol k, when a codeword's symbols are stacked.
+    int entry(int k, int symbol) const { return k * dimensions + symbol / amplitudes; }
+    int amplitude(int symbol) const
+    {
+        return amplitudes == 1 ? 1 : 2 * (symbol % amplitudes) + 1 - amplitudes;
+    }
+};
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a Rake's fingers collect from each pulse, and how they share noise."""
+
+import numpy as np
+import scipy.signal
+
+from .._arguments import MAX_SAMPLES, Array, choice
+from ..channel._response import impulse_response
+from ._waveform import ppm_waveform, pulse_starts
+
+OVERLAPS = ("none", "positions", "frames")
+
+
+def checked_overlap(overlap: str, waveform: ppm_waveform) -> str:
+    code = waveform.hopping_code
+    turn = waveform.repetitions % len(code)
+    if (
+        choice("overlap", overlap, OVERLAPS) == "frames"
+        and code[turn:] + code[:turn] != code
+    ):
+        raise ValueError(
+            f"with overlap 'frames', the hopping code must repeat in every symbol; {code} "
+            f"does not in {waveform.repetitions} repetitions"
+        )
+    return overlap
+
+
+def collected(
+    waveform: ppm_waveform, response: impulse_response, delays: Array, overlap: str
+) -> Array:
+    """Channel knowledge for fingers at `delays`: (Q, L, P), then the lags of `overlap`."""
+    pulse = waveform.pulse
+    autocorrelation = np.correlate(pulse, pulse, "full")
+    outputs = scipy.signal.fftconvolve(response.taps, autocorrelation[None, None], axes=2)
+    zero = response.precursor + len(pulse) - 1
+    return _at_lags(waveform, outputs, zero + delays, overlap).swapaxes(1, 2)
+
+
+def shared_noise(waveform: ppm_waveform, delays: Array, overlap: str) -> Array:
+    """The correlation of fingers at `delays`: (L, L), then the lags of `overlap`."""
+    autocorrelation = np.correlate(waveform.pulse, waveform.pulse, "full")
+    zero = len(waveform.pulse) - 1
+    return _at_lags(waveform, autocorrelation, zero + delays[:, None] - delays, overlap)
+
+
+def _at_lags(waveform: ppm_waveform, outputs: Array, indices: Array, overlap: str) -> Array:
+    """Sample a correlator's `outputs` at `indices`, and at other slots' distances."""
+    padded = np.pad(outputs, [(0, 0)] * (outputs.ndim - 1) + [(1, 1)])
+
+    def at(where: Array) -> Array:
+        return padded.take(where + 1, axis=-1, mode="clip")
+
+    if overlap == "none":
+        return at(indices)
+    lags = np.arange(1 - waveform.positions, waveform.positions) * waveform.position_spacing
+    indices = indices[..., None] + lags
+    if overlap == "positions":
+        return at(indices)
+
+    # Every frame of a finger collects from every frame of a pulse.
+    frames = pulse_starts(waveform, 0, 1)[0, :, 0]
+    gaps, counts = np.unique(frames[:, None] - frames, return_counts=True)
+    furthest = gaps[-1] + max(indices.max(), outputs.shape[-1] - 1 - indices.min())
+    reach = furthest // waveform.symbol_length
+    if outputs[..., 0].size * indices.size * (2 * reach + 1) > MAX_SAMPLES:
+        raise ValueError(
+            f"pulses overlap across {reach} symbol durations, which is too many"
+        )
+    indices = indices[..., None] + np.arange(-reach, reach + 1) * waveform.symbol_length
+    total = sum(count * at(indices + gap) for gap, count in zip(gaps, counts, strict=True))
+    return np.asarray(total / waveform.repetitions)
