@@ -96,19 +96,22 @@ asserts:
 - ${ 1 <= rx_antennas <= 256 }
 - ${ 1 <= fingers <= 1024 }
 - ${ csi is None or (len(csi), len(csi[0]), len(csi[0][0])) == (rx_antennas, fingers, tx_antennas) }
+- ${ sample_type.dtype == 'complex' or csi is None or not numpy.iscomplex(csi).any() }
 
 templates:
-    imports: from gnuradio import uwbstc
+    imports: |-
+        import numpy
+        from gnuradio import uwbstc
     make: |-
         uwbstc.alamouti_ppm_decoder(
             ${positions}, ${rx_antennas}, ${fingers}, ${tx_antennas}, ${feedback}, ${detector},
             sample_type=${sample_type}, feedback_bits=${feedback_bits}, max_nodes=${max_nodes},
             cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag})
-        % if str(noise_correlation) != 'None':
-        self.${id}.set_noise_correlation(${noise_correlation})
+        % if noise_correlation() is not None:
+        self.${id}.set_noise_correlation((${noise_correlation}))
         % endif
-        % if str(csi) != 'None':
-        self.${id}.set_csi(${csi})
+        % if csi() is not None:
+        self.${id}.set_csi((${csi}))
         % endif
     callbacks:
     - set_csi(${csi})

@@ -102,7 +102,7 @@ parameters:
     default: '1'
     hide: ${ 'none' if 'received' in str(snr_type) else 'all' }
 -   id: block_length
-    label: Fading Block
+    label: Fading Block (samples)
     dtype: int
     default: '0'
     hide: ${ 'none' if block_length else 'part' }
@@ -156,28 +156,33 @@ asserts:
 - ${ block_length >= 0 }
 - ${ seed >= 0 }
 - ${ tx_gains is None or len(tx_gains) == tx_antennas }
-- ${ 'taps' not in str(model) or (len(taps), len(taps[0])) == (rx_antennas, tx_antennas) }
+- ${ 'taps' not in str(model) or numpy.shape(taps)[:-1] == (rx_antennas, tx_antennas) }
+- ${ sample_type.dtype == 'complex' or not ('taps' in str(model) and numpy.iscomplex(taps).any()) }
+- ${ sample_type.dtype == 'complex' or not numpy.iscomplex(tx_gains).any() }
 - ${ 0 <= antenna_spacing <= 1 }
 - ${ len(room_size) == 3 and 2 <= min(room_size) and max(room_size) <= 100 }
 - ${ 'file' not in str(model) or path.lower().endswith(('.npy', '.mat', '.csv')) }
 - ${ file_rate >= 0 }
 
 templates:
-    imports: from gnuradio import uwbstc
+    imports: |-
+        import numpy
+        from gnuradio import uwbstc
     make: |-
         <%
             source = {
-                "'room'": f'uwbstc.room_channel({antenna_spacing}, {room_size}, {line_of_sight})',
+                "'room'": f'uwbstc.room_channel({antenna_spacing}, ({room_size}), {line_of_sight})',
                 "'file'": f'uwbstc.measured_channel({path}, {file_rate}, time_axis={time_axis}, '
                           f'variable={mat_variable}, normalise={normalise})',
-                "'taps'": taps,
+                "'taps'": f'({taps})',
             }.get(str(model), model)
+            gains = None if tx_gains() is None else f'({tx_gains})'
         %>\
         uwbstc.channel_emulator(
             uwbstc.mimo_channel(
                 ${tx_antennas}, ${rx_antennas}, ${source},
                 sample_rate=${sample_rate}, sample_type=${sample_type}, carrier=${carrier},
-                shadowing=${shadowing}, align_links=${align_links}, tx_gains=${tx_gains},
+                shadowing=${shadowing}, align_links=${align_links}, tx_gains=${gains},
                 seed=${seed}),
             ${snr_db}, ${snr_type},
             bits_per_symbol=${bits_per_symbol}, samples_per_symbol=${samples_per_symbol},

@@ -41,7 +41,7 @@ outputs:
     dtype: float
 
 asserts:
-- ${ window >= 2 }
+- ${ 2 <= window < 2**31 }
 - ${ tx_antennas in (1, 2) }
 - ${ tx_antennas == 2 or 'dcm' not in str(modulation) }
 - ${ 1 <= rx_antennas <= 256 }

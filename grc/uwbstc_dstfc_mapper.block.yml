@@ -37,7 +37,7 @@ outputs:
     multiplicity: ${ tx_antennas }
 
 asserts:
-- ${ window >= 2 }
+- ${ 2 <= window < 2**31 }
 - ${ tx_antennas in (1, 2) }
 - ${ tx_antennas == 2 or 'dcm' not in str(modulation) }
 

@@ -68,18 +68,21 @@ asserts:
 - ${ 1 <= fingers <= 1024 }
 - ${ max_nodes >= 1 }
 - ${ csi is None or (len(csi), len(csi[0]), len(csi[0][0])) == (rx_antennas, fingers, code.tx_antennas) }
+- ${ sample_type.dtype == 'complex' or csi is None or not numpy.iscomplex(csi).any() }
 
 templates:
-    imports: from gnuradio import uwbstc
+    imports: |-
+        import numpy
+        from gnuradio import uwbstc
     make: |-
         uwbstc.linear_ppm_decoder(
             ${code}, ${rx_antennas}, ${fingers}, sample_type=${sample_type},
             max_nodes=${max_nodes}, cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag})
-        % if str(noise_correlation) != 'None':
-        self.${id}.set_noise_correlation(${noise_correlation})
+        % if noise_correlation() is not None:
+        self.${id}.set_noise_correlation((${noise_correlation}))
         % endif
-        % if str(csi) != 'None':
-        self.${id}.set_csi(${csi})
+        % if csi() is not None:
+        self.${id}.set_csi((${csi}))
         % endif
     callbacks:
     - set_csi(${csi})

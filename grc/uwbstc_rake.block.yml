@@ -67,6 +67,7 @@ asserts:
 - ${ 1 <= fingers <= 1024 }
 - ${ finger_spacing >= 0 }
 - ${ first_finger >= 0 }
+- ${ first_finger + (fingers - 1) * finger_spacing <= 2**24 }
 
 templates:
     imports: from gnuradio import uwbstc

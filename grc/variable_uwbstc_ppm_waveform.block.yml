@@ -83,6 +83,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: guard_length
+    label: Guard Length
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if guard_length else 'part' }
 
 value: |-
     ${ uwbstc.ppm_waveform(
@@ -92,7 +97,7 @@ value: |-
         else taps if shape == 'taps'
         else uwbstc.bandpass_pulse(sample_rate, low, high, baseband=shape == 'envelope'),
         position_spacing, frame_length=frame_length, repetitions=repetitions,
-        hopping_code=hopping_code, chip_length=chip_length) }
+        hopping_code=hopping_code, chip_length=chip_length, guard_length=guard_length) }
 
 asserts:
 - ${ 1 <= positions <= 256 }
@@ -108,13 +113,14 @@ templates:
                 'bandpass': f'uwbstc.bandpass_pulse({sample_rate}, {low}, {high})',
                 'envelope': f'uwbstc.bandpass_pulse({sample_rate}, {low}, {high}, baseband=True)',
                 'rrc': f'uwbstc.rrc_pulse({samples_per_chip}, {rolloff}, {span})',
-                'taps': taps,
+                'taps': f'({taps})',
             }[str(shape)]
         %>\
         self.${id} = ${id} = uwbstc.ppm_waveform(
             ${positions}, ${pulse}, ${position_spacing},
             frame_length=${frame_length}, repetitions=${repetitions},
-            hopping_code=${hopping_code}, chip_length=${chip_length})
+            hopping_code=(${hopping_code}), chip_length=${chip_length},
+            guard_length=${guard_length})
 
 documentation: |-
     The pulse and the timing of a PPM signal. Give this variable's name to a Pulse Shaper and to a Rake, so that they agree.
@@ -126,6 +132,7 @@ documentation: |-
     Position Spacing: from one position to the next. If the echoes or the fingers outlast it, set the Rake's Overlap.
     Frame Length: 0 means just long enough for every position at every hop.
     Hop Chip Length: 0 means Positions * Position Spacing.
+    Guard Length: silence after each burst, for fingers that reach beyond its last frame.
 
     Repetitions: frames per symbol duration. They share its energy.
     Hopping Code: each frame's delay in chips. It repeats, and restarts at each burst.

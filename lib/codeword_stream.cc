@@ -45,6 +45,20 @@ void codeword_stream::report(kernel::fault kind, const std::string& detail)
     }
 }
 
+// A stream that counts from 0 is a new one. After lock() and unlock() the old one goes
+// on.
+bool codeword_stream::start()
+{
+    const std::lock_guard guard(d_coder_mutex);
+    if (nitems_read(0) == 0) {
+        d_staged_items = d_pending_begin = d_pending_end = 0;
+        d_codeword_tags.clear();
+        d_carried_tags.clear();
+        restart();
+    }
+    return true;
+}
+
 void codeword_stream::forecast(int /*noutput_items*/,
                                gr_vector_int& ninput_items_required)
 {
@@ -169,6 +183,11 @@ void codeword_stream::end_burst(output_window& out)
         }
         place_tags(0, 0);
     }
+    restart();
+}
+
+void codeword_stream::restart()
+{
     d_coder->restart();
     d_in_burst = false;
     d_first_codeword = true;

@@ -28,6 +28,7 @@ class codeword_stream : virtual public coder_block
 public:
     std::map<std::string, std::uint64_t> faults() const override;
 
+    bool start() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -72,6 +73,7 @@ private:
     void collect_tags(int items);
     void read(const gr_vector_const_void_star& in, int items, output_window& out);
     void end_burst(output_window& out);
+    void restart();
     void run_staged(output_window& out);
     void run(output_window& out);
     void place_tags(std::uint64_t start, int produced);

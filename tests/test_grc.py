@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from flowgraph import run
 from gnuradio import gr, uwbstc
 from gnuradio.grc.core.platform import Platform
 
@@ -122,9 +123,26 @@ def test_ports_follow_the_antenna_counts(platform, key):
 
 
 def test_a_fixed_channel_reaches_the_decoder(platform):
-    block = place(platform, "uwbstc_alamouti_ppm_decoder", fingers=1, csi="[[[1, 1j]]]")
-    with pytest.raises(ValueError, match="csi must be real"):
-        instantiate(block)
+    block = place(platform, "uwbstc_alamouti_ppm_decoder", fingers=1, csi="[[[1, 0]]]")
+    fingers = uwbstc.alamouti_ppm_encode([1, 0], 2)[:1]
+    assert run(instantiate(block), fingers, np.uint8).data.tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        (WAVEFORM, {"hopping_code": "0,1,2"}),
+        (WAVEFORM, {"shape": "taps", "taps": "1,2,3"}),
+        ("uwbstc_channel_emulator", {"tx_gains": "1,0"}),
+        ("uwbstc_channel_emulator", {"tx_gains": ""}),
+        ("uwbstc_channel_emulator", {"model": "'room'", "room_size": "4,4,3"}),
+        ("uwbstc_linear_ppm_decoder", {"csi": "", "noise_correlation": "None "}),
+    ],
+)
+def test_values_typed_loosely_give_working_code(platform, key, values):
+    block = place(platform, key, **values)
+    assert errors(block) == []
+    instantiate(block)
 
 
 @pytest.mark.parametrize(
@@ -147,6 +165,9 @@ def test_a_fixed_channel_reaches_the_decoder(platform):
         ("uwbstc_alamouti_ppm_decoder", {"feedback_bits": 1}),
         ("uwbstc_linear_ppm_encoder", {"tx_antennas": 3}),
         ("uwbstc_linear_ppm_decoder", {"code": "waveform"}),
+        ("uwbstc_alamouti_ppm_decoder", {"fingers": 1, "csi": [[[1, 1j]]]}),
+        ("uwbstc_channel_emulator", {"model": "'taps'", "taps": [[1, 1]]}),
+        ("uwbstc_channel_emulator", {"tx_gains": [1, 1j]}),
         (CODE, {"tx_antennas": 7}),
         (WAVEFORM, {"frame_length": 5}),
         (WAVEFORM, {"sample_rate": 1e6}),

@@ -177,3 +177,33 @@ def test_a_whole_link_meets_the_closed_form_on_awgn(rng, dtype):
     assert np.mean(run(chain, symbols, np.uint8).data != symbols) == pytest.approx(
         q_of_2, rel=0.07
     )
+
+
+@pytest.mark.parametrize("guard", [0, 200])
+def test_a_guard_saves_each_bursts_last_codeword_on_a_late_channel(rng, guard, capfd):
+    waveform = uwbstc.ppm_waveform(2, PULSE, 20, guard_length=guard)
+    late = np.pad([[[1, 0.5], [-0.3, 1]]], ((0, 0), (0, 0), (200, 0)))
+    chain = [
+        uwbstc.diff_ppm_encoder(2, 2),
+        uwbstc.pulse_shaper(waveform, 2),
+        uwbstc.channel_emulator(uwbstc.mimo_channel(2, 1, late)),
+        uwbstc.rake(waveform, 1, 2, 1, first_finger=200),
+        uwbstc.diff_ppm_decoder(2, 2, 1, 2),
+    ]
+    symbols = as_bytes(rng.integers(4, size=100))
+    decoded = run(chain, symbols, np.uint8, bursts(*range(0, 100, 10))).data
+    assert np.array_equal(decoded, symbols) == (guard > 0)
+    assert ("guard_length of at least 201" in "".join(capfd.readouterr())) == (guard == 0)
+
+
+@pytest.mark.parametrize(("overlap", "warnings"), [("none", 1), ("positions", 0)])
+def test_the_rake_warns_once_of_overlap_that_it_was_not_told_of(overlap, warnings, capfd):
+    echoes = uwbstc.impulse_response(np.ones((1, 1, 30))).to_pmt()
+    rake = uwbstc.rake(WAVEFORMS["plain"], 1, 2, overlap=overlap)
+    run(
+        rake,
+        np.ones((1, 72), np.float32),
+        np.float32,
+        [(0, "cir", echoes), (36, "cir", echoes)],
+    )
+    assert "".join(capfd.readouterr()).count("later positions") == warnings

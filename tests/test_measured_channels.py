@@ -105,6 +105,7 @@ MALFORMED = [
     ("a.csv", "1,nan,3\n4,5,6", "no NaN"),
     ("a.csv", "0,0,0\n0,0,0", "all its taps are 0"),
     ("a.csv", "1,2\n3,4\n5,6", "give time_axis"),
+    ("a.csv", "0,1,2,3,4,5,6,7,8\n0,9,1,0,0,0,0,0,0", "like a time axis"),
     ("a.csv", "1,2,3", "must hold 2 links, not 1"),
     ("a.npy", "text", "not a whole NumPy array"),
     ("a.npy", cut_short, "not a whole NumPy array"),

@@ -52,7 +52,10 @@ def sample_dtype(sample_type: str) -> np.dtype[Any]:
 
 def finite_array(name: str, values: ArrayLike, *axes: str) -> Array:
     """A copy of `values`, which must be finite numbers along the named axes."""
-    array = np.array(values)
+    try:
+        array = np.array(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of equal length") from None
     if array.dtype.kind not in "iufc":
         raise ValueError(f"{name} must be an array of numbers, not {values!r}")
     if array.ndim != len(axes) or array.size == 0:

@@ -2,6 +2,7 @@
 """The base of the Python blocks: buffering, bursts, tags and faults."""
 
 import bisect
+import sys
 import threading
 import traceback
 import weakref
@@ -87,11 +88,8 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         super().__init__(type(self).__name__, inputs.signature(), outputs.signature())
         self._inputs, self._outputs, self._rate = inputs, outputs, rate
         self._burst_key = pmt.intern(burst_tag)
-        self._held = inputs.zeros(0)
-        self._pending: deque[Array] = deque()
-        self._waiting_tags: deque[Tag] = deque()  # offsets count as _made does
-        self._made = self._sent = 0
-        self._burst_origin = self._burst_items = 0
+        self._has_started = False
+        self._most_input = sys.maxsize  # per call
         self._faults: Counter[str] = Counter()
         self.set_tag_propagation_policy(gr.TPP_DONT)
         for port in range(outputs.number):  # the form without a port prints a line
@@ -101,6 +99,20 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
     def faults(self) -> dict[str, int]:
         """How often each kind of bad input has been met. Empty if none has."""
         return dict(self._faults)
+
+    def start(self) -> bool:
+        # A stream that counts from 0 is a new one. After unlock() the old one goes on.
+        if self.nitems_read(0) == 0 or not self._has_started:
+            self._begin_stream()
+        self._has_started = True
+        return True
+
+    def _begin_stream(self) -> None:
+        self._held = self._inputs.zeros(0)
+        self._pending: deque[Array] = deque()
+        self._waiting_tags: deque[Tag] = deque()  # offsets count as _made does
+        self._made = self._sent = 0
+        self._burst_origin = self._burst_items = 0
 
     def _process(self, items: Array) -> Array:
         """The output that these next items of the burst complete."""
@@ -161,7 +173,11 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         return self._burst_items > 0 and bool(_native.input_has_ended(self.gateway))
 
     def _read(self, input_items: list[Array], room: int) -> None:
-        count = min(room * self._rate[1] // self._rate[0] + 1, *map(len, input_items))
+        count = min(
+            room * self._rate[1] // self._rate[0] + 1,
+            self._most_input,
+            *map(len, input_items),
+        )
         if count == 0:
             if self._must_end_stream():
                 self._close_burst(self._end_stream())

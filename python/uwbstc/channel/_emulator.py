@@ -14,6 +14,7 @@ from ._response import CIR_KEY
 
 SNR_TYPES = ("ebn0", "esn0", "received")
 _NOISE_KEY = (0, 0)  # the channel's own random streams have keys of other lengths
+_MOST_REALISATIONS_PER_CALL = 16
 
 
 class channel_emulator(StreamBlock):
@@ -64,19 +65,20 @@ class channel_emulator(StreamBlock):
         self._samples_per_symbol = positive("samples_per_symbol", samples_per_symbol)
         self._block_length = whole("block_length", block_length, 0) or math.inf
         self.set_snr_db(snr_db)
-        self._rng = np.random.default_rng(
-            np.random.SeedSequence(channel.seed, spawn_key=_NOISE_KEY)
-        )
-        self._realisations = 0
-        self._samples_left: float = 0
         self._precursor = channel.response().precursor
-        self._forget_echoes()
+        if block_length:  # drawing channels is slow, and a call cannot be interrupted
+            self._most_input = _MOST_REALISATIONS_PER_CALL * int(self._block_length)
 
     def set_snr_db(self, snr_db: float) -> None:
         """Change the noise level, also while the flowgraph runs."""
         self._snr_db = within("snr_db", snr_db, -200, math.inf)
 
-    def _forget_echoes(self) -> None:
+    def _begin_stream(self) -> None:
+        super()._begin_stream()
+        seed = np.random.SeedSequence(self._channel.seed, spawn_key=_NOISE_KEY)
+        self._rng = np.random.default_rng(seed)
+        self._realisations = 0
+        self._samples_left: float = 0
         # Output that later input still adds to. It starts _precursor samples before the
         # next input sample, so at first _too_early of them precede the stream.
         self._echoes = self._outputs.zeros(self._precursor)
@@ -131,10 +133,7 @@ class channel_emulator(StreamBlock):
         return self._outputs.zeros(0)
 
     def _end_stream(self) -> Array:
-        self._end_burst()
-        rest = self._echoes[:, self._too_early : self._precursor]
-        self._forget_echoes()
-        return rest
+        return self._echoes[:, self._too_early : self._precursor]
 
     def _next_origin(self) -> int:
         return self._burst_origin + self._burst_items

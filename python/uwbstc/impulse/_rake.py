@@ -10,7 +10,7 @@ from .._block import Ports, StreamBlock, Tag
 from .._native import BURST_TAG
 from ..channel._response import CIR_KEY, impulse_response, uniform_vector
 from ._interference import checked_overlap, collected, shared_noise
-from ._waveform import checked_waveform, ppm_waveform, pulse_starts
+from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
 _CSI_KEY = pmt.intern("csi")
 _NOISE_KEY = pmt.intern("noise_correlation")
@@ -71,14 +71,23 @@ class rake(StreamBlock):
         self._waveform = waveform
         self._template = pulse.conj() / np.float32(np.sqrt(waveform.repetitions))
         self._delays = first + spacing * np.arange(fingers)
-        # A symbol waits for its last finger, and until it cannot be a mere pulse tail.
+        # A symbol waits for its last finger, and until it cannot be a burst's tail.
         self._overhang = max(
             last + len(pulse) - waveform.position_spacing,
-            (len(pulse) - 1) // waveform.symbol_length * waveform.symbol_length,
+            tail_length(waveform) // waveform.symbol_length * waveform.symbol_length,
         )
-        self._symbols_done = 0
         self._overlap = checked_overlap(overlap, waveform)
-        self._has_told_noise = overlap == "none"
+        self._has_warned_of_overlap = False
+        if first > waveform.position_spacing + waveform.guard_length:
+            self.logger.warn(
+                "each burst's last position arrives after the burst's end, and is lost; "
+                f"give the waveform a guard_length of at least {last}"
+            )
+
+    def _begin_stream(self) -> None:
+        super()._begin_stream()
+        self._symbols_done = 0
+        self._has_told_noise = self._overlap == "none"
 
     def csi(self, response: impulse_response) -> Array:
         """What each finger collects from a unit pulse on this channel.
@@ -105,14 +114,33 @@ class rake(StreamBlock):
         if not pmt.eq(tag.key, CIR_KEY):
             return [tag]
         try:
-            arrays = [(_CSI_KEY, self.csi(impulse_response.from_pmt(tag.value)))]
+            response = impulse_response.from_pmt(tag.value)
+            arrays = [(_CSI_KEY, self.csi(response))]
             if not self._has_told_noise:
                 arrays.insert(0, (_NOISE_KEY, self.noise_correlation()))
         except ValueError as error:
             self._count("invalid_csi", detail=str(error))
             return []
         self._has_told_noise = True
+        self._warn_of_overlap(response)
         return [tag._replace(key=key, value=uniform_vector(array)) for key, array in arrays]
+
+    def _warn_of_overlap(self, response: impulse_response) -> None:
+        if self._overlap != "none" or self._has_warned_of_overlap:
+            return
+        power = np.abs(response.taps) ** 2
+        next_position = (
+            response.precursor + self._delays[0] + self._waveform.position_spacing
+        )
+        if (
+            self._waveform.positions > 1
+            and power[..., next_position:].sum() > 0.1 * power.sum()
+        ):
+            self._has_warned_of_overlap = True
+            self.logger.warn(
+                "much of the echoes' energy falls on later positions; space them further "
+                "apart, or set overlap so that a coherent decoder allows for it"
+            )
 
     def _process(self, items: Array) -> Array:
         waveform = self._waveform
@@ -137,9 +165,9 @@ class rake(StreamBlock):
 
     def _end_burst(self) -> Array:
         length = self._waveform.symbol_length
-        tail = len(self._template) - 1
+        tail = tail_length(self._waveform)
         held = self._held.shape[1]
-        # A long pulse's tail can fill whole symbol durations, which carry no symbol.
+        # A long tail can fill whole symbol durations, which carry no symbol.
         symbols = max(0, held // length - tail // length)
         if held - symbols * length > tail:
             self._count("cut_symbols")

@@ -6,7 +6,7 @@ import numpy as np
 from .._arguments import MAX_ANTENNAS, Array, as_samples, sample_dtype, whole
 from .._block import Ports, StreamBlock
 from .._native import BURST_TAG
-from ._waveform import checked_waveform, ppm_waveform, pulse_starts
+from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
 
 class pulse_shaper(StreamBlock):
@@ -14,7 +14,7 @@ class pulse_shaper(StreamBlock):
 
     A slot of amplitude a gives a pulse of a / sqrt(Nf) in each of its symbol's Nf frames,
     so it has energy a^2. Like a full convolution, a burst ends with len(pulse) - 1 more
-    samples. Missing slots of its last symbol are 0.
+    samples, and then the guard. Missing slots of its last symbol are 0.
 
     Args:
         waveform: a ppm_waveform.
@@ -42,8 +42,14 @@ class pulse_shaper(StreamBlock):
             burst_tag,
         )
         self._waveform, self._pulse = waveform, pulse
+
+    def _begin_stream(self) -> None:
+        super()._begin_stream()
+        self._begin_burst()
+
+    def _begin_burst(self) -> None:
         self._symbols_sent = 0
-        self._tail = self._outputs.zeros(len(pulse) - 1)
+        self._tail = self._outputs.zeros(tail_length(self._waveform))
 
     def _output_offset(self, offset: int) -> int:
         # Rounded up, so that the Rake's rounding down finds the same slot.
@@ -73,6 +79,5 @@ class pulse_shaper(StreamBlock):
         missing = -self._held.shape[1] % self._waveform.positions
         last = self._process(self._inputs.zeros(missing))
         samples = np.concatenate([last, self._tail], axis=1)
-        self._symbols_sent = 0
-        self._tail = np.zeros_like(self._tail)
+        self._begin_burst()
         return samples

@@ -25,6 +25,8 @@ class ppm_waveform:
         repetitions: Nf. The frames share the symbol's energy.
         hopping_code: each frame's delay in chips. It restarts at each burst.
         chip_length: 0 means positions * position_spacing.
+        guard_length: silence after each burst, in which its last echoes can arrive. It is
+            needed when the fingers reach beyond the end of a frame.
     """
 
     def __init__(
@@ -37,6 +39,7 @@ class ppm_waveform:
         repetitions: int = 1,
         hopping_code: ArrayLike = (0,),
         chip_length: int = 0,
+        guard_length: int = 0,
     ) -> None:
         self.positions = whole("positions", positions, 1, 256)
         self.pulse = unit_energy(finite_array("pulse", pulse, "taps"))
@@ -50,6 +53,7 @@ class ppm_waveform:
         )
         shortest = max(self.hopping_code) * self.chip_length + all_positions
         self.frame_length = whole("frame_length", frame_length or shortest, shortest)
+        self.guard_length = whole("guard_length", guard_length, 0, MAX_SAMPLES)
         self.symbol_length = whole(
             "repetitions * frame_length",
             self.repetitions * self.frame_length,
@@ -69,6 +73,11 @@ def pulse_starts(waveform: ppm_waveform, first_symbol: int, symbols: int) -> Arr
     starts = frames * waveform.frame_length + hops * waveform.chip_length
     positions = np.arange(waveform.positions) * waveform.position_spacing
     return np.asarray(starts.reshape(symbols, waveform.repetitions, 1) + positions)
+
+
+def tail_length(waveform: ppm_waveform) -> int:
+    """The samples that follow a burst's last frame."""
+    return len(waveform.pulse) - 1 + waveform.guard_length
 
 
 def checked_waveform(waveform: ppm_waveform) -> ppm_waveform:
