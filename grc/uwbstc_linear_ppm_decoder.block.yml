@@ -97,7 +97,7 @@ documentation: |-
     Channel: an array of shape (RX Antennas, Fingers, TX Antennas), with lags for overlap, or None to wait for a "csi" tag. A Rake behind the Channel Emulator supplies that tag. With neither, the output is 0.
     Noise Correlation: None means white noise, until a "noise_correlation" tag arrives.
     Most Nodes: a search that visits so many stops, and gives its best codeword so far. That is counted.
-    Cancel Echoes: subtract what decided codewords add to later ones, if the channel knowledge tells.
+    Cancel Echoes: with the Rake's Overlap at Frames, subtract earlier codewords' echoes and suppress later codewords' pulses.
     Burst Tag: marks the first slot of a codeword.
 
 file_format: 1

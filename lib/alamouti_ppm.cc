@@ -106,6 +106,7 @@ private:
     {
         coherent_stream::obey(tag);
         if (tag.key == feedback_name()) {
+            d_hears_encoder = true;
             attempt(kernel::invalid_feedback,
                     [&] { alamouti().set_feedback(state_from(tag.value)); });
         }
@@ -117,16 +118,25 @@ private:
     void begin_codeword(std::uint64_t /*offset*/, bool begins_burst) override
     {
         const auto& channel = alamouti().channel();
-        if ((std::exchange(d_must_publish, false) || begins_burst) &&
-            d_feedback_bits > 0 && channel.size() > 0) {
-            message_port_pub(
-                feedback_name(),
-                pmt::from_long(kernel::best_feedback(channel, d_feedback_bits)));
+        d_must_publish = d_must_publish || begins_burst;
+        if (!d_must_publish || d_feedback_bits == 0 || channel.size() == 0) {
+            return;
+        }
+        if (d_hears_encoder) {
+            d_must_publish = false;
+            const int state = kernel::best_feedback(channel, d_feedback_bits);
+            message_port_pub(feedback_name(), pmt::from_long(state));
+        } else if (!std::exchange(d_has_warned, true)) {
+            d_logger->warn(
+                "no feedback tag has come from the encoder, so a change of "
+                "state could not be followed; none is asked for until one does");
         }
     }
 
     int d_feedback_bits;
     bool d_must_publish = false;
+    bool d_hears_encoder = false;
+    bool d_has_warned = false;
 };
 
 } // namespace

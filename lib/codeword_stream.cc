@@ -45,7 +45,7 @@ void codeword_stream::report(kernel::fault kind, const std::string& detail)
     }
 }
 
-// A stream that counts from 0 is a new one. After lock() and unlock() the old one goes
+// A count of 0 means new buffers: what was left of the old stream no longer fits.
 // on.
 bool codeword_stream::start()
 {

@@ -37,7 +37,12 @@ def test_the_chosen_state_separates_the_symbols_most(rng, bits, dtype):
 
 def test_the_decoder_publishes_at_each_channel_and_burst():
     channels = np.float32([[[[1, 0.1, -1]]], [[[1, 2, 0.1]]]])
-    tags = [(0, "csi", channels[0]), *bursts(8), (16, "csi", channels[1])]
+    tags = [
+        (0, "feedback", 0),
+        (0, "csi", channels[0]),
+        *bursts(8),
+        (16, "csi", channels[1]),
+    ]
     decoder = uwbstc.alamouti_ppm_decoder(2, 1, 1, 3, feedback_bits=3)
     graph, messages = gr.top_block(), blocks.message_debug()
     graph.connect(source(np.zeros(32, np.float32), tags), decoder, blocks.null_sink(1))
@@ -113,3 +118,21 @@ def test_unusable_feedback_is_counted_and_ignored(antennas, bad):
     sent = run(encoder, as_bytes([0, 1]), np.float32, [(0, "feedback", bad)])
     np.testing.assert_allclose(sent.data, alamouti_codeword(0, 1, 2, antennas), rtol=1e-6)
     assert encoder.faults() == {"invalid_feedback": 2}
+
+
+def test_nothing_is_asked_of_an_encoder_whose_tags_do_not_arrive(capfd):
+    tags = [(0, "csi", np.float32([[[1, 0.1, -1]]])), *bursts(8)]
+    decoder = uwbstc.alamouti_ppm_decoder(2, 1, 1, 3, feedback_bits=3)
+    graph, messages = gr.top_block(), blocks.message_debug()
+    graph.connect(source(np.zeros(32, np.float32), tags), decoder, blocks.null_sink(1))
+    graph.msg_connect(decoder, "feedback", messages, "store")
+    finish(graph)
+    assert messages.num_messages() == 0
+    assert "".join(capfd.readouterr()).count("no feedback tag") == 1
+
+
+def test_the_choice_reads_lag_0_of_overlapping_channels(rng):
+    csi = noise(rng, (2, 3, 3, 7, 5))
+    expected = uwbstc.alamouti_ppm_feedback(csi[..., 3, 2])
+    assert uwbstc.alamouti_ppm_feedback(csi) == expected
+    assert uwbstc.alamouti_ppm_feedback(csi[..., 2]) == expected

@@ -125,7 +125,8 @@ def test_waveform_through_cm2_equals_the_slot_level_model(rng, dtype, rate, puls
     slots = uwbstc.alamouti_ppm_encode(rng.integers(4, size=12), 4)
     output = run(chain, slots, dtype)
     assert output.offsets("csi") == [0, 16, 32]
-    for number, (offset, _, value) in enumerate(output.tags):
+    tags = [tag for tag in output.tags if tag[1] == "csi"]
+    for number, (offset, _, value) in enumerate(tags):
         csi = pmt.to_python(value).reshape(2, 6, 2)
         np.testing.assert_array_equal(csi, chain[2].csi(channel.response(number)))
         assert np.abs(csi).max() > 0.05
@@ -207,3 +208,13 @@ def test_the_rake_warns_once_of_overlap_that_it_was_not_told_of(overlap, warning
         [(0, "cir", echoes), (36, "cir", echoes)],
     )
     assert "".join(capfd.readouterr()).count("later positions") == warnings
+
+
+@pytest.mark.parametrize(("spacing", "offsets"), [(1, [0]), (4, [])])
+def test_the_rake_tells_once_of_fingers_that_share_noise(spacing, offsets):
+    cir = uwbstc.impulse_response([[[1.0]]]).to_pmt()
+    rake = uwbstc.rake(WAVEFORMS["plain"], 1, 2, spacing)
+    output = run(
+        rake, np.ones((1, 72), np.float32), np.float32, [(0, "cir", cir), (36, "cir", cir)]
+    )
+    assert output.offsets("noise_correlation") == offsets

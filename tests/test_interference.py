@@ -86,7 +86,7 @@ def linear(name):
     return (
         code.alphabet,
         lambda: uwbstc.linear_ppm_encoder(code),
-        lambda **options: uwbstc.linear_ppm_decoder(code, 2, 1, **options),
+        lambda **options: uwbstc.linear_ppm_decoder(code, 2, **options),
     )
 
 
@@ -96,27 +96,30 @@ LINKS = {
     "alamouti-ppm": (
         4,
         lambda: uwbstc.alamouti_ppm_encoder(4),
-        lambda **options: uwbstc.alamouti_ppm_decoder(4, 2, 1, **options),
+        lambda **options: uwbstc.alamouti_ppm_decoder(4, 2, **options),
     ),
 }
 
 
 @each_dtype
+@pytest.mark.parametrize("fingers", [1, 4, 20])
 @pytest.mark.parametrize(("alphabet", "encoder", "decoder"), LINKS.values(), ids=LINKS)
-def test_cancelling_echoes_removes_the_error_floor(rng, alphabet, encoder, decoder, dtype):
+def test_cancelling_echoes_removes_the_error_floor(
+    rng, alphabet, encoder, decoder, dtype, fingers
+):
     symbols, errors = as_bytes(rng.integers(alphabet, size=1200)), {}
     for cancel in (False, True):
         # The channel changes while echoes are still under way.
         _, chain = stages(
-            "frames", {"frame_length": 40}, dtype, fingers=1, block_length=2000
+            "frames", {"frame_length": 40}, dtype, fingers=fingers, block_length=2000
         )
         chain = [
             encoder(),
             *chain,
-            decoder(cancel_echoes=cancel, sample_type=sample_type(dtype)),
+            decoder(fingers=fingers, cancel_echoes=cancel, sample_type=sample_type(dtype)),
         ]
         errors[cancel] = np.sum(run(chain, symbols, np.uint8).data != symbols)
-    assert errors[False] > 50
+    assert errors[False] > (50 if fingers == 1 else 0)  # more fingers lower the floor
     assert errors[True] == 0
 
 

@@ -89,7 +89,9 @@ def check_against_search(
             rng, candidates[0].shape, dtype
         )
         heard = np.einsum("qn,sln->qsl", samples, templates.conj()).astype(dtype)
-        decoded = decode(heard, csi, noise_correlation=None if is_white else correlation)
+        shared = None if is_white else correlation
+        # Each codeword is sent alone, so there are no others to allow for.
+        decoded = decode(heard, csi, noise_correlation=shared, cancel_echoes=False)
         distances = (np.abs(samples @ seen.T - visible) ** 2).sum(axis=(1, 2))
         chosen = np.ravel_multi_index(tuple(decoded), [alphabet] * symbols)
         assert distances[chosen] <= distances.min() * (1 + 1e-4) + 1e-6  # ties are allowed

@@ -22,6 +22,7 @@ WRITERS = {
     "plain.npy": lambda path: np.save(path, LINKS),
     "plain.mat": lambda path: scipy.io.savemat(path, {"h": LINKS, "fs": 1e9, "who": "lab"}),
     "numpy.csv": lambda path: np.savetxt(path, LINKS, delimiter=",", header="taps"),
+    "comment.csv": lambda path: path.write_text(CSV + "# lab 3; vna"),
     "matlab.CSV": lambda path: path.write_text(CSV),
     "windows.csv": lambda path: path.write_text(
         "Run 7\n\n" + CSV, "utf-8-sig", newline="\r\n"
@@ -95,10 +96,18 @@ def cut_short(path):
     path.write_bytes(path.read_bytes()[:-9])
 
 
+def unknown_element_type(path):
+    scipy.io.savemat(path, {"h": LINKS.real})
+    content = bytearray(path.read_bytes())
+    content[176] = 0
+    path.write_bytes(content)
+
+
 MALFORMED = [
     ("a.txt", "1,2", "'.npy', '.mat', '.csv', not '.txt'"),
     ("a.csv", "", "the file is empty"),
-    ("a.csv", "1 2 3", "no numbers that commas"),
+    ("a.csv", "1 2 3", "commas, semicolons or tabs must separate"),
+    ("a.csv", "only a title", "holds no numbers"),
     ("a.csv", "1,2,3\n4,x,6", "line 2: 'x' is not a number"),
     ("a.csv", "1,,3\n4,5,6", "line 1: '' is not a number"),
     ("a.csv", "1,2,3\n4,5", "line 2 has 2 values, not 3"),
@@ -106,6 +115,9 @@ MALFORMED = [
     ("a.csv", "0,0,0\n0,0,0", "all its taps are 0"),
     ("a.csv", "1,2\n3,4\n5,6", "give time_axis"),
     ("a.csv", "0,1,2,3,4,5,6,7,8\n0,9,1,0,0,0,0,0,0", "like a time axis"),
+    ("a.csv", "0.9x\n0.5\n0.1", "line 1: '0.9x' is not a number"),
+    ("a.csv", "I,Q\n1,2\n3,4\n5,6", "join I and Q"),
+    ("a.mat", unknown_element_type, "not a whole MATLAB file"),
     ("a.csv", "1,2,3", "must hold 2 links, not 1"),
     ("a.npy", "text", "not a whole NumPy array"),
     ("a.npy", cut_short, "not a whole NumPy array"),

@@ -3,6 +3,7 @@
 
 #include "arguments.h"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 
 namespace gr::uwbstc::kernel {
@@ -10,6 +11,9 @@ namespace {
 
 constexpr int most_columns = 2048;
 constexpr Eigen::Index most_response_entries = 1 << 25;
+
+// Later pulses are suppressed down to this share of a symbol's energy.
+constexpr double leakage = 1e-4;
 
 int checked_size(const std::string& name, std::size_t size, int most)
 {
@@ -27,6 +31,17 @@ codeword_shape checked_shape(const std::vector<std::size_t>& sizes)
              checked_size("durations", sizes[1], 256),
              checked_size("positions", sizes[2], 256),
              checked_size("symbols", sizes[3], most_columns) };
+}
+
+Eigen::MatrixXd checked_zeros(Eigen::Index rows, Eigen::Index columns)
+{
+    if (rows * columns > most_response_entries) {
+        throw std::invalid_argument(
+            "the code and the channel are too large to search: " + std::to_string(rows) +
+            " real fingers times " + std::to_string(columns) +
+            " dimensions must be at most " + std::to_string(most_response_entries));
+    }
+    return Eigen::MatrixXd::Zero(rows, columns);
 }
 
 class encoder final : public coder
@@ -72,7 +87,10 @@ linear_ppm_code::linear_ppm_code(const std::vector<double>& dispersion,
           checked_range("amplitudes", amplitudes, 1, max_alphabet)
       }
 {
-    checked_range("dimensions * amplitudes", points.size(), 2, max_alphabet);
+    checked_range("a symbol's values (its positions or dimensions, times amplitudes)",
+                  points.size(),
+                  2,
+                  max_alphabet);
     if (amplitudes > 1 && amplitudes % 2 == 1 && points.dimensions > 1) {
         // An odd count includes 0, and a pulse of 0 has no position.
         throw std::invalid_argument("amplitudes must be 1 or even, not " +
@@ -109,14 +127,7 @@ Eigen::MatrixXd linear_detector::responses(const linear_ppm_code& code,
         d_shape.durations + (d_cancel_echoes ? csi.duration_reach() : 0);
     const Eigen::Index fingers = d_layout.per_slot();
     const Eigen::Index rows = fingers * durations * positions;
-    if (rows * code.matrix.cols() > most_response_entries) {
-        throw std::invalid_argument(
-            "the code and the channel are too large to search: " + std::to_string(rows) +
-            " real fingers times " + std::to_string(code.matrix.cols()) +
-            " dimensions must be at most " + std::to_string(most_response_entries));
-    }
-
-    Eigen::MatrixXd all = Eigen::MatrixXd::Zero(rows, code.matrix.cols());
+    Eigen::MatrixXd all = checked_zeros(rows, code.matrix.cols());
     const auto add_lag = [&](int k, int d) {
         const Eigen::MatrixXd channel =
             real_channel(csi, d_layout, d_shape.tx_antennas, k, d).cast<double>();
@@ -142,6 +153,38 @@ Eigen::MatrixXd linear_detector::responses(const linear_ppm_code& code,
     return all;
 }
 
+// What fingers that reach beyond the codeword collect from each pulse that may follow it.
+Eigen::MatrixXd linear_detector::later_pulses(const lag_array& csi) const
+{
+    const int positions = d_shape.positions;
+    const int antennas = d_shape.tx_antennas;
+    const auto energy_at = [&](int d) {
+        double energy = 0;
+        for (int k = 1 - positions; k < positions; ++k) {
+            energy +=
+                real_channel(csi, d_layout, antennas, k, d).cast<double>().squaredNorm();
+        }
+        return energy;
+    };
+    int ahead = d_cancel_echoes ? csi.duration_reach() : 0;
+    const double negligible = ahead > 0 ? leakage * leakage * energy_at(0) : 0;
+    while (ahead > 0 && energy_at(-ahead) <= negligible) {
+        --ahead;
+    }
+
+    const int fingers = d_layout.per_slot();
+    auto pulses = checked_zeros(fingers * d_shape.slots(), ahead * positions * antennas);
+    for (int later = 0; later < ahead * positions; ++later) {
+        for (int slot = 0; slot < d_shape.slots(); ++slot) {
+            const int k = slot % positions - later % positions;
+            const int d = slot / positions - later / positions - d_shape.durations;
+            pulses.block(slot * fingers, later * antennas, fingers, antennas) =
+                real_channel(csi, d_layout, antennas, k, d).cast<double>();
+        }
+    }
+    return pulses;
+}
+
 void linear_detector::prepare(const linear_ppm_code& code,
                               const lag_array& csi,
                               const std::optional<whitener>& noise)
@@ -151,6 +194,19 @@ void linear_detector::prepare(const linear_ppm_code& code,
     Eigen::MatrixXd filters = all.topRows(rows);
     if (noise) {
         noise->apply(filters);
+    }
+    // Those pulses are not decided yet, so count them as very strong noise (Woodbury).
+    if (const auto later = later_pulses(csi); later.size() > 0) {
+        Eigen::MatrixXd weighted = later;
+        if (noise) {
+            noise->apply(weighted);
+        }
+        Eigen::MatrixXd gram = later.transpose() * weighted;
+        const double signal =
+            filters.cwiseProduct(all.topRows(rows)).colwise().sum().mean();
+        gram.diagonal().array() += leakage * std::max(signal, leakage * gram.trace());
+        const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
+        filters.noalias() -= weighted * shares;
     }
     d_filters = filters.sparseView(0, 0);
     d_search.prepare(d_filters.transpose() * all.topRows(rows));

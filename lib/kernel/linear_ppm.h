@@ -26,7 +26,7 @@ struct search_options {
     bool cancel_echoes;
 };
 
-//! Exact ML for one codeword, once the decided codewords' echoes are taken away.
+//! Exact ML for one codeword, once other codewords' share in its fingers is taken away.
 class linear_detector
 {
 public:
@@ -47,6 +47,7 @@ public:
 
 private:
     Eigen::MatrixXd responses(const linear_ppm_code& code, const lag_array& csi) const;
+    Eigen::MatrixXd later_pulses(const lag_array& csi) const;
 
     codeword_shape d_shape;
     constellation d_points;

@@ -101,7 +101,7 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         return dict(self._faults)
 
     def start(self) -> bool:
-        # A stream that counts from 0 is a new one. After unlock() the old one goes on.
+        # A count of 0 means new buffers: what was left of the old stream no longer fits.
         if self.nitems_read(0) == 0 or not self._has_started:
             self._begin_stream()
         self._has_started = True

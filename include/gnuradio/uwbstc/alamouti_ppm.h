@@ -18,7 +18,8 @@ namespace gr::uwbstc {
  *
  * An integer on the `feedback` message port, or in a `feedback` tag, is the state from
  * the next codeword on. The encoder announces that in a `feedback` tag, and again at each
- * burst. A decoder changes state only at such a tag, so the two ends always agree.
+ * burst. A decoder changes state only at such a tag, and asks for a change only once
+ * it has seen one, so a path that drops tags loses no data.
  *
  * C. Abou-Rjeily and M. Bkassiny, "Unipolar Space-Time Codes with Reduced Decoding
  * Complexity for TH-UWB with PPM", eq. 5, 6, 43 and 63.

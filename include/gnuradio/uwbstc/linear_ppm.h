@@ -54,7 +54,7 @@ public:
      * \param fingers L, from 1 to 1024
      * \param sample_type `real` or `complex` fingers
      * \param max_nodes a search stops here, with its best codeword so far
-     * \param cancel_echoes subtract what decided codewords add to later ones
+     * \param cancel_echoes subtract earlier codewords, and suppress later ones
      * \param burst_tag key of the tag that begins a burst
      */
     static sptr make(const dispersion_code& code,

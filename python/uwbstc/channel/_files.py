@@ -3,14 +3,28 @@
 
 import codecs
 import csv
+import io
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
-import scipy.io
 
 from .._arguments import Array, choice
 
 FILE_TYPES = (".npy", ".mat", ".csv")
+
+# SciPy's reader crashes on some damaged files, so it gets a process of its own.
+_MAT_TO_NPZ = """
+import io, sys, numpy, scipy.io
+arrays = {
+    name: value for name, value in scipy.io.loadmat(sys.argv[1]).items()
+    if isinstance(value, numpy.ndarray) and value.dtype.kind in "iufc" and value.size > 1
+}
+numpy.savez(packed := io.BytesIO(), *arrays.values(), names=list(arrays))
+sys.stdout.buffer.write(packed.getvalue())
+"""
 
 
 def read_array(path: Path, variable: str = "") -> Array:
@@ -32,16 +46,18 @@ def _read_npy(path: Path) -> Array:
 
 
 def _read_mat(path: Path, variable: str) -> Array:
-    try:
-        content = scipy.io.loadmat(path)
-    except NotImplementedError as error:
-        raise ValueError("MATLAB's -v7.3 format cannot be read; save with -v7") from error
-    except Exception as error:
-        raise ValueError(f"it is not a whole MATLAB file ({error})") from error
-    arrays = {
-        name: value
-        for name, value in content.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "iufc" and value.size > 1
+    command = [sys.executable, "-c", _MAT_TO_NPZ, str(path)]
+    reader = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL)
+    if reader.returncode:
+        cause = (reader.stderr.decode(errors="replace").splitlines() or ["it is damaged"])[
+            -1
+        ]
+        if "v7.3" in cause:
+            raise ValueError("MATLAB's -v7.3 format cannot be read; save with -v7")
+        raise ValueError(f"it is not a whole MATLAB file ({cause})")
+    content = np.load(io.BytesIO(reader.stdout))
+    arrays: dict[str, Array] = {
+        str(name): content[f"arr_{i}"] for i, name in enumerate(content["names"])
     }
     if not arrays:
         raise ValueError("it holds no array of numbers")
@@ -55,6 +71,7 @@ def _read_csv(path: Path) -> Array:
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Only a title can hold other characters than ASCII, so a wrong guess changes no number.
     lines = raw.decode("utf-16" if is_utf16 else "utf-8-sig", "replace").splitlines()
+    lines = ["" if line.lstrip().startswith("#") else line for line in lines]
     last = next((line for line in reversed(lines) if line.strip()), "")
     separator = next((mark for mark in ";\t" if mark in last), ",")
     rows: list[list[complex]] = []
@@ -62,17 +79,22 @@ def _read_csv(path: Path) -> Array:
         cells = _cells(line, separator)
         values = [_number(cell) for cell in cells]
         numbers = [value for value in values if value is not None]
-        if not cells or line.lstrip().startswith("#") or not (rows or numbers):
-            continue  # blank, a comment, or a title
+        if not cells:
+            continue
+        if not (rows or numbers or re.match(r"[-+]?\.?\d", cells[0])):
+            if {cell.lower() for cell in cells} & {"q", "im", "imag"}:
+                raise ValueError(f"line {number}: join I and Q into values such as 1+2i")
+            continue  # a title
         if len(numbers) < len(cells):
             raise ValueError(
                 f"line {number}: {cells[values.index(None)]!r} is not a number"
+                " (commas, semicolons or tabs must separate the values)"
             )
         if rows and len(numbers) != len(rows[0]):
             raise ValueError(f"line {number} has {len(numbers)} values, not {len(rows[0])}")
         rows.append(numbers)
     if not rows:
-        raise ValueError("it holds no numbers that commas, semicolons or tabs separate")
+        raise ValueError("it holds no numbers")
     array = np.array(rows)
     return array if array.imag.any() else array.real
 

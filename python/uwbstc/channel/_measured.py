@@ -90,7 +90,8 @@ def _taps_last(array: Array, time_axis: int | None) -> Array:
             "time; give time_axis (0 if each column is a link, -1 if each row is)"
         )
     array = array.astype(complex if np.iscomplexobj(array) else float)
-    steps = np.diff(array.reshape(-1, array.shape[-1])[0].real)
-    if len(steps) > 7 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0):
-        raise ValueError("its first link rises steadily, like a time axis; remove that")
+    steps = np.diff(array.real)
+    is_ramp = (np.abs(steps - steps[..., :1]) < 0.01 * steps[..., :1]).all(axis=-1)
+    if steps.shape[-1] > 7 and is_ramp.any():
+        raise ValueError("one of its links rises steadily, like a time axis; remove that")
     return array[None] if array.ndim % 2 else array

@@ -69,6 +69,9 @@ def alamouti_ppm_decode(
 
 def alamouti_ppm_feedback(csi: ArrayLike, feedback_bits: int = 3) -> int:
     """The state that alamouti_ppm_decoder asks for on a channel of shape (Q, L, 3)."""
+    csi = np.asarray(csi)
+    while csi.ndim > 3:
+        csi = csi[..., csi.shape[-1] // 2]  # lag 0
     channel = finite_array("csi", csi, "rx_antennas", "fingers", "3")
     if channel.shape[2] != 3:
         raise ValueError(f"csi must be for 3 transmit antennas, not {channel.shape[2]}")

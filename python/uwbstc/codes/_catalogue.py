@@ -46,7 +46,9 @@ def _unipolar(amplitudes: int) -> None:
 def _multiplexing(antennas: int, positions: int, amplitudes: int) -> _Construction:
     whole("tx_antennas * positions", antennas * positions, 1, 2048)
     shape = (antennas, 1, positions, antennas, positions)
-    return _Construction(np.eye(antennas * positions).reshape(shape), 1)
+    warning = "has rank 1 at every size; position-combining has its rate and full diversity"
+    dispersion = np.eye(antennas * positions).reshape(shape)
+    return _Construction(dispersion, 1, warning if antennas > 1 else "")
 
 
 def _ppm(antennas: int, positions: int, amplitudes: int) -> _Construction:
@@ -154,6 +156,10 @@ def linear_code(
         positions: M.
         amplitudes: A, for M-PPM-A-PAM.
     """
+    if name == "repetition":
+        raise ValueError(
+            "repetition is differential: use diff_ppm_encoder(repetition=True)"
+        )
     build = CONSTRUCTIONS[choice("name", name, CONSTRUCTIONS)]
     try:
         amplitudes = whole("amplitudes", amplitudes, 1, 256)

@@ -4,7 +4,7 @@
 import numpy as np
 import scipy.signal
 
-from .._arguments import MAX_SAMPLES, Array, choice
+from .._arguments import MAX_SAMPLES, Array, choice, whole
 from ..channel._response import impulse_response
 from ._waveform import ppm_waveform, pulse_starts
 
@@ -22,6 +22,8 @@ def checked_overlap(overlap: str, waveform: ppm_waveform) -> str:
             f"with overlap 'frames', the hopping code must repeat in every symbol; {code} "
             f"does not in {waveform.repetitions} repetitions"
         )
+    if overlap == "frames":
+        whole("with overlap 'frames', repetitions", waveform.repetitions, 1, 1024)
     return overlap
 
 
@@ -53,19 +55,25 @@ def _at_lags(waveform: ppm_waveform, outputs: Array, indices: Array, overlap: st
     if overlap == "none":
         return at(indices)
     lags = np.arange(1 - waveform.positions, waveform.positions) * waveform.position_spacing
+    starts = pulse_starts(waveform, 0, 1)[0, :, 0]
+    furthest = (
+        np.ptp(starts)
+        + lags[-1]
+        + max(indices.max(), outputs.shape[-1] - 1 - indices.min())
+    )
+    reach = furthest // waveform.symbol_length if overlap == "frames" else 0
+    size = outputs[..., 0].size * indices.size * len(lags) * (2 * reach + 1)
+    if size > MAX_SAMPLES:
+        raise ValueError(
+            f"with overlap {overlap!r} the model would have {size} entries, and may have "
+            f"{MAX_SAMPLES}; use fewer fingers or positions, or longer frames"
+        )
     indices = indices[..., None] + lags
     if overlap == "positions":
         return at(indices)
 
     # Every frame of a finger collects from every frame of a pulse.
-    frames = pulse_starts(waveform, 0, 1)[0, :, 0]
-    gaps, counts = np.unique(frames[:, None] - frames, return_counts=True)
-    furthest = gaps[-1] + max(indices.max(), outputs.shape[-1] - 1 - indices.min())
-    reach = furthest // waveform.symbol_length
-    if outputs[..., 0].size * indices.size * (2 * reach + 1) > MAX_SAMPLES:
-        raise ValueError(
-            f"pulses overlap across {reach} symbol durations, which is too many"
-        )
+    gaps, counts = np.unique(starts[:, None] - starts, return_counts=True)
     indices = indices[..., None] + np.arange(-reach, reach + 1) * waveform.symbol_length
     total = sum(count * at(indices + gap) for gap, count in zip(gaps, counts, strict=True))
     return np.asarray(total / waveform.repetitions)

@@ -14,6 +14,7 @@ from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
 _CSI_KEY = pmt.intern("csi")
 _NOISE_KEY = pmt.intern("noise_correlation")
+_NEARLY_WHITE = 0.05  # as for cut root raised cosines a chip apart: not worth a search
 _GATHER_LIMIT = 2**20  # samples copied at once; many close fingers reuse each one often
 
 
@@ -25,8 +26,8 @@ class rake(StreamBlock):
     keeps its variance. The stream, or a burst tag, must begin at a frame's first sample.
 
     A `cir` tag from channel_emulator becomes a `csi` tag for the coherent decoders.
-    With an `overlap`, it holds the interference too, and a `noise_correlation` tag comes
-    before the first.
+    With an `overlap`, it holds the interference too. If fingers share noise, a
+    `noise_correlation` tag comes before the first.
 
     Args:
         waveform: the pulse shaper's ppm_waveform.
@@ -78,6 +79,11 @@ class rake(StreamBlock):
         )
         self._overlap = checked_overlap(overlap, waveform)
         self._has_warned_of_overlap = False
+        noise = self.noise_correlation()  # refuses a model that is too large
+        is_white = (
+            overlap == "none" and np.abs(noise - np.eye(fingers)).max() < _NEARLY_WHITE
+        )
+        self._noise_to_tell = [] if is_white else [(_NOISE_KEY, noise)]
         if first > waveform.position_spacing + waveform.guard_length:
             self.logger.warn(
                 "each burst's last position arrives after the burst's end, and is lost; "
@@ -87,7 +93,7 @@ class rake(StreamBlock):
     def _begin_stream(self) -> None:
         super()._begin_stream()
         self._symbols_done = 0
-        self._has_told_noise = self._overlap == "none"
+        self._has_told_noise = False
 
     def csi(self, response: impulse_response) -> Array:
         """What each finger collects from a unit pulse on this channel.
@@ -116,11 +122,11 @@ class rake(StreamBlock):
         try:
             response = impulse_response.from_pmt(tag.value)
             arrays = [(_CSI_KEY, self.csi(response))]
-            if not self._has_told_noise:
-                arrays.insert(0, (_NOISE_KEY, self.noise_correlation()))
         except ValueError as error:
             self._count("invalid_csi", detail=str(error))
             return []
+        if not self._has_told_noise:
+            arrays = self._noise_to_tell + arrays
         self._has_told_noise = True
         self._warn_of_overlap(response)
         return [tag._replace(key=key, value=uniform_vector(array)) for key, array in arrays]

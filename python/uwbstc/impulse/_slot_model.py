@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array, finite_array, whole, within
 
+_MOST_ENTRIES = 2**18  # of covariance matrices, at a time
+
 
 def simulate_fingers(
     slots: ArrayLike,
@@ -98,10 +100,20 @@ def _noise(like: Array, correlation: ArrayLike | None, rng: np.random.Generator)
         # Across durations the noise is stationary, so it is independent across frequencies.
         reach = len(blocks) // 2
         length = durations + 2 * reach
-        frequencies = np.arange(length if reach else 1) / length
-        turns = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(-reach, reach + 1)))
-        powers, vectors = np.linalg.eigh(np.tensordot(turns, blocks, axes=1))
-        factors = vectors * np.sqrt(np.maximum(powers, 0))[:, None]
-        noise = np.fft.ifft(white(length) @ factors.swapaxes(1, 2), axis=0, norm="ortho")
+        noise = white(length)
+        step = max(1, _MOST_ENTRIES // blocks[0].size) if reach else length
+        for start in range(0, length, step):
+            frequencies = (
+                np.arange(start, min(length, start + step) if reach else 1) / length
+            )
+            turns = np.exp(
+                -2j * np.pi * np.outer(frequencies, np.arange(-reach, reach + 1))
+            )
+            powers, vectors = np.linalg.eigh(np.tensordot(turns, blocks, axes=1))
+            factors = vectors * np.sqrt(np.maximum(powers, 0))[:, None]
+            noise[start : start + step] = noise[start : start + step] @ factors.swapaxes(
+                1, 2
+            )
+        noise = np.fft.ifft(noise, axis=0, norm="ortho")
     noise = noise[:durations].reshape(like.shape)
     return noise if np.iscomplexobj(like) else noise.real
