@@ -110,9 +110,8 @@ def test_cancelling_echoes_removes_the_error_floor(
     symbols, errors = as_bytes(rng.integers(alphabet, size=1200)), {}
     for cancel in (False, True):
         # The channel changes while echoes are still under way.
-        _, chain = stages(
-            "frames", {"frame_length": 40}, dtype, fingers=fingers, block_length=2000
-        )
+        timing = {"frame_length": 40, "guard_length": 5 * fingers}
+        _, chain = stages("frames", timing, dtype, fingers=fingers, block_length=2000)
         chain = [
             encoder(),
             *chain,

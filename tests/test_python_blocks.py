@@ -28,7 +28,7 @@ NO_REFERENCES = """
 import gc
 from gnuradio import blocks, gr, uwbstc
 
-waveform = uwbstc.ppm_waveform(2, [1], 5)
+waveform = uwbstc.ppm_waveform(2, [1], 5, guard_length=40)
 graph, sink = gr.top_block(), blocks.vector_sink_f(45)
 graph.connect(
     blocks.vector_source_f([1, 0] * 500),

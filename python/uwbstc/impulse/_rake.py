@@ -84,10 +84,13 @@ class rake(StreamBlock):
             overlap == "none" and np.abs(noise - np.eye(fingers)).max() < _NEARLY_WHITE
         )
         self._noise_to_tell = [] if is_white else [(_NOISE_KEY, noise)]
-        if first > waveform.position_spacing + waveform.guard_length:
+        latest_pulse = max(waveform.hopping_code) * waveform.chip_length
+        latest_pulse += (waveform.positions - 1) * waveform.position_spacing
+        beyond_frame = latest_pulse + last + 1 - waveform.frame_length
+        if beyond_frame > waveform.guard_length:
             self.logger.warn(
-                "each burst's last position arrives after the burst's end, and is lost; "
-                f"give the waveform a guard_length of at least {last}"
+                "fingers reach beyond a burst, which can cost its last codeword; "
+                f"give the waveform a guard_length of at least {beyond_frame}"
             )
 
     def _begin_stream(self) -> None:
