@@ -25,6 +25,7 @@ CODES = {
 
 def link(code, head, tail, block_length=0):
     encoder, decoder, positions = code()
+    decoder.set_max_output_buffer(0, 4096)  # a graph ends only once its buffers are full
     waveform = uwbstc.ppm_waveform(positions, [1, -1], 101, hopping_code=[0, 2, 1])
     shaper = uwbstc.pulse_shaper(waveform, 2)
     channel = uwbstc.mimo_channel(2, 1, "cm1", sample_rate=1e9)
@@ -38,7 +39,7 @@ def link(code, head, tail, block_length=0):
 
 
 @pytest.mark.parametrize("code", CODES.values(), ids=CODES)
-def test_nothing_of_an_interrupted_run_reaches_the_next(code):
+def test_nothing_of_an_interrupted_run_reaches_the_next(code, capfd):
     symbols, head, sink = source(SYMBOLS), blocks.head(1, 999), blocks.vector_sink_b()
     graph = link(code, symbols, [head, sink])
     for _ in range(3):
@@ -47,6 +48,7 @@ def test_nothing_of_an_interrupted_run_reaches_the_next(code):
         symbols.rewind()
         head.reset()
         sink.reset()
+    assert "max output buffer" not in "".join(capfd.readouterr())
 
 
 def test_a_new_channel_at_every_sample_can_still_be_stopped():

@@ -107,6 +107,13 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         self._has_started = True
         return True
 
+    def stop(self) -> bool:
+        # GNU Radio records a buffer's size as its limit, and then ignores the minimum.
+        for port in range(self._outputs.number):
+            if self.max_output_buffer(port) >= self.min_output_buffer(port):
+                self.set_max_output_buffer(port, -1)
+        return True
+
     def _begin_stream(self) -> None:
         self._held = self._inputs.zeros(0)
         self._pending: deque[Array] = deque()
