@@ -2,9 +2,9 @@
 """What a Rake's fingers collect from each pulse, and how they share noise."""
 
 import numpy as np
-import scipy.signal
 
 from .._arguments import MAX_SAMPLES, Array, choice, whole
+from ..channel._convolution import Convolution
 from ..channel._response import impulse_response
 from ._waveform import ppm_waveform, pulse_starts
 
@@ -33,7 +33,12 @@ def collected(
     """Channel knowledge for fingers at `delays`: (Q, L, P), then the lags of `overlap`."""
     pulse = waveform.pulse
     autocorrelation = np.correlate(pulse, pulse, "full")
-    outputs = scipy.signal.fftconvolve(response.taps, autocorrelation[None, None], axes=2)
+    dtype = np.result_type(response.taps, autocorrelation)
+    each_link = Convolution(
+        response.taps.reshape(-1, 1, response.taps.shape[2]).astype(dtype)
+    )
+    outputs = each_link(autocorrelation[None].astype(dtype))
+    outputs = outputs.reshape(*response.taps.shape[:2], -1)
     zero = response.precursor + len(pulse) - 1
     return _at_lags(waveform, outputs, zero + delays, overlap).swapaxes(1, 2)
 
