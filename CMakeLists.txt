@@ -17,8 +17,10 @@ add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${UWBSTC_WERROR}>:-Werror>
 
 include(GNUInstallDirs)
 # This also picks the Python that GNU Radio was built for, and sets GR_PYTHON_DIR.
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
 
 add_subdirectory(lib)
 add_subdirectory(python/uwbstc)

@@ -106,6 +106,21 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if block_length else 'part' }
+-   id: doppler
+    label: Doppler (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if doppler else 'part' }
+-   id: hop_offsets
+    label: Hop Offsets (Hz)
+    dtype: real_vector
+    default: '[0]'
+    hide: ${ 'none' if any(hop_offsets) else 'part' }
+-   id: hop_length
+    label: Hop Length (samples)
+    dtype: int
+    default: '165'
+    hide: part
 -   id: shadowing
     label: Shadowing
     dtype: enum
@@ -154,6 +169,9 @@ asserts:
 - ${ bits_per_symbol > 0 }
 - ${ samples_per_symbol > 0 }
 - ${ block_length >= 0 }
+- ${ 0 <= doppler <= sample_rate / 2 }
+- ${ len(hop_offsets) >= 1 and hop_length >= 1 }
+- ${ sample_type.dtype == 'complex' or not (doppler or any(hop_offsets)) }
 - ${ seed >= 0 }
 - ${ tx_gains is None or len(tx_gains) == tx_antennas }
 - ${ 'taps' not in str(model) or numpy.shape(taps)[:-1] == (rx_antennas, tx_antennas) }
@@ -183,10 +201,11 @@ templates:
                 ${tx_antennas}, ${rx_antennas}, ${source},
                 sample_rate=${sample_rate}, sample_type=${sample_type}, carrier=${carrier},
                 shadowing=${shadowing}, align_links=${align_links}, tx_gains=${gains},
-                seed=${seed}),
+                doppler=${doppler}, seed=${seed}),
             ${snr_db}, ${snr_type},
             bits_per_symbol=${bits_per_symbol}, samples_per_symbol=${samples_per_symbol},
-            block_length=${block_length}, burst_tag=${burst_tag})
+            block_length=${block_length}, hop_offsets=numpy.ravel((${hop_offsets})),
+            hop_length=${hop_length}, burst_tag=${burst_tag})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -201,10 +220,12 @@ documentation: |-
 
     SNR: float("inf") turns the noise off.
     SNR Type: Eb/N0 and Es/N0 count transmitted energy. Received holds the ratio per sample, for each realisation and antenna.
-    Bits per Symbol: information bits per symbol duration, or per data tone. It is log2(P*M)/P for differential PPM, log2(M) for Alamouti PPM, and 2 for uncoded QPSK.
-    Samples per Symbol: the waveform's symbol length, or 1.65 for OFDM.
+    Bits per Symbol: information bits per symbol duration, or per tone. It is log2(P*M)/P for differential PPM, log2(M) for Alamouti PPM, and an MB-OFDM Mode's bits_per_tone.
+    Samples per Symbol: the waveform's symbol length, or that mode's samples_per_tone.
 
     Fading Block: samples per realisation. 0 means a whole burst.
+    Doppler: the largest shift at the carrier. It needs complex samples.
+    Hop Offsets and Hop Length: the bands that both ends visit, relative to the carrier. Use the mode's hop_offsets and symbol_length.
     Shadowing: log-normal, 3 dB.
     Align Links: measure time from each link's first ray.
     TX Gains: an amplitude per antenna, such as [1, 0] for a dead one.

@@ -12,6 +12,15 @@ parameters:
     label: Overlap
     dtype: int
     default: '37'
+-   id: mode
+    label: Mode
+    dtype: raw
+    default: None
+-   id: track
+    label: Track Pilots
+    dtype: bool
+    default: 'False'
+    hide: ${ 'none' if mode else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -28,25 +37,29 @@ outputs:
 -   label: tones
     domain: stream
     dtype: complex
-    vlen: 100
+    vlen: ${ mode.data_tones if mode else 100 }
     multiplicity: ${ rx_antennas }
 
 asserts:
 - ${ 1 <= rx_antennas <= 256 }
-- ${ 0 <= overlap <= 37 }
+- ${ 0 <= overlap <= (mode.suffix if mode else 37) }
+- ${ mode is not None or not track }
 
 templates:
     imports: from gnuradio import uwbstc
     make: |-
-        uwbstc.ofdm_demodulator(${rx_antennas}, ${overlap}, burst_tag=${burst_tag})
+        uwbstc.ofdm_demodulator(
+            ${rx_antennas}, ${overlap}, mode=${mode}, track=${track}, burst_tag=${burst_tag})
 
 documentation: |-
-    Undoes the OFDM Modulator (UWB) by overlap-add and a 128-point transform. It does not search for the timing.
+    Undoes the OFDM Modulator (UWB) by overlap-add and a transform. It does not search for the timing.
 
     Input: a port per antenna. The stream must begin at a symbol's first sample.
-    Output: a port per antenna, 100 tones for every 165 samples.
+    Output: a port per antenna, with a symbol's data tones in each item.
 
-    Overlap: how many of the 37 suffix samples are added to the symbol's start. More catch more echoes, and more noise.
+    Overlap: how many suffix samples are added to the symbol's start. More catch more echoes, and more noise.
+    Mode: as at the modulator. If it is coherent and has no training, the Channel Emulator's tags give the demapper the true channel.
+    Track Pilots: remove the drift in phase and timing that the pilots show. It needs a Mode.
     Burst Tag: marks the first sample of a symbol.
 
 file_format: 1

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coherent_stream.h"
 #include "kernel/diff_ppm.h"
-#include "kernel/dstfc.h"
 #include "kernel/linear_ppm.h"
 
 #include <gnuradio/uwbstc/diff_ppm.h>
-#include <gnuradio/uwbstc/dstfc.h>
 #include <gnuradio/uwbstc/linear_ppm.h>
 
 namespace gr::uwbstc {
@@ -42,7 +40,7 @@ diff_ppm_encoder::sptr diff_ppm_encoder::make(int tx_antennas,
                                               bool repetition,
                                               const std::string& burst_tag)
 {
-    return gnuradio::make_block_sptr<coder_impl<diff_ppm_encoder>>(
+    return make_block<diff_ppm_encoder>(
         "diff_ppm_encoder",
         kernel::make_diff_ppm_encoder({ tx_antennas, positions, repetition }),
         burst_tag);
@@ -58,7 +56,7 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
                                               bool repetition,
                                               const std::string& burst_tag)
 {
-    return gnuradio::make_block_sptr<coder_impl<diff_ppm_decoder>>(
+    return make_block<diff_ppm_decoder>(
         "diff_ppm_decoder",
         kernel::make_diff_ppm_decoder({ tx_antennas, positions, repetition },
                                       { rx_antennas, fingers, sample_type },
@@ -70,7 +68,7 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
 linear_ppm_encoder::sptr linear_ppm_encoder::make(const dispersion_code& code,
                                                   const std::string& burst_tag)
 {
-    return gnuradio::make_block_sptr<coder_impl<linear_ppm_encoder>>(
+    return make_block<linear_ppm_encoder>(
         "linear_ppm_encoder",
         kernel::make_linear_ppm_encoder(kernel_code(code)),
         burst_tag);
@@ -89,29 +87,6 @@ linear_ppm_decoder::sptr linear_ppm_decoder::make(const dispersion_code& code,
             kernel_code(code),
             kernel::finger_layout(rx_antennas, fingers, sample_type),
             kernel::search_options{ max_nodes, cancel_echoes }),
-        burst_tag);
-}
-
-dstfc_mapper::sptr dstfc_mapper::make(const std::string& modulation,
-                                      int window,
-                                      int tx_antennas,
-                                      const std::string& burst_tag)
-{
-    return gnuradio::make_block_sptr<coder_impl<dstfc_mapper>>(
-        "dstfc_mapper",
-        kernel::make_dstfc_mapper({ modulation, window, tx_antennas }),
-        burst_tag);
-}
-
-dstfc_demapper::sptr dstfc_demapper::make(const std::string& modulation,
-                                          int window,
-                                          int rx_antennas,
-                                          int tx_antennas,
-                                          const std::string& burst_tag)
-{
-    return gnuradio::make_block_sptr<coder_impl<dstfc_demapper>>(
-        "dstfc_demapper",
-        kernel::make_dstfc_demapper({ modulation, window, tx_antennas }, rx_antennas),
         burst_tag);
 }
 

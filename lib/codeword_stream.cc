@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
 
 namespace gr::uwbstc {
 
@@ -14,7 +15,7 @@ codeword_stream::codeword_stream(std::unique_ptr<kernel::coder> coder,
       d_staged(d_coder->input().ports, std::vector<char>(d_coder->input().bytes())),
       d_pending(
           d_coder->output().ports,
-          std::vector<char>(d_coder->most_output_items() * d_coder->output().item_size)),
+          std::vector<char>(d_coder->most_output_items(1) * d_coder->output().item_size)),
       d_sources(d_staged.size()), d_targets(d_pending.size())
 {
     set_relative_rate(d_coder->output().items, d_coder->input().items);
@@ -46,7 +47,6 @@ void codeword_stream::report(kernel::fault kind, const std::string& detail)
 }
 
 // A count of 0 means new buffers: what was left of the old stream no longer fits.
-// on.
 bool codeword_stream::start()
 {
     const std::lock_guard guard(d_coder_mutex);
@@ -150,7 +150,7 @@ void codeword_stream::read(const gr_vector_const_void_star& in,
         d_in_burst = true;
         position += taken;
         if (taken == side.items) {
-            run(out);
+            run(out, taken);
             continue;
         }
         for (int port = 0; port < side.ports; ++port) {
@@ -160,7 +160,7 @@ void codeword_stream::read(const gr_vector_const_void_star& in,
         }
         d_staged_items += taken;
         if (d_staged_items == side.items) {
-            run_staged(out);
+            run_staged(out, side.items);
         }
     }
     consume_each(position);
@@ -168,20 +168,22 @@ void codeword_stream::read(const gr_vector_const_void_star& in,
 
 void codeword_stream::end_burst(output_window& out)
 {
-    if (d_staged_items > 0 && d_coder->on_remainder() == kernel::remainder::pad) {
+    if (d_in_burst && d_coder->on_remainder() == kernel::remainder::finish) {
+        run_staged(out, d_staged_items);
+    } else if (d_staged_items > 0 && d_coder->on_remainder() == kernel::remainder::pad) {
         for (auto& port : d_staged) {
             std::fill(port.begin() + d_staged_items * d_coder->input().item_size,
                       port.end(),
                       0);
         }
-        run_staged(out);
+        run_staged(out, d_coder->input().items);
     } else if (d_staged_items > 0) {
         d_coder->count(kernel::cut_codeword);
         d_staged_items = 0;
         for (const auto& tag : d_codeword_tags) {
             obey(tag);
         }
-        place_tags(0, 0);
+        carry_tags();
     }
     restart();
 }
@@ -193,18 +195,18 @@ void codeword_stream::restart()
     d_first_codeword = true;
 }
 
-void codeword_stream::run_staged(output_window& out)
+void codeword_stream::run_staged(output_window& out, int items)
 {
     for (std::size_t port = 0; port < d_staged.size(); ++port) {
         d_sources[port] = d_staged[port].data();
     }
     d_staged_items = 0;
-    run(out);
+    run(out, items);
 }
 
-void codeword_stream::run(output_window& out)
+void codeword_stream::run(output_window& out, int items)
 {
-    const bool fits = out.size - out.written >= d_coder->most_output_items();
+    const bool fits = out.size - out.written >= d_coder->most_output_items(1);
     for (std::size_t port = 0; port < d_pending.size(); ++port) {
         d_targets[port] = fits ? static_cast<char*>(out.ports[port]) +
                                      out.written * d_coder->output().item_size
@@ -217,12 +219,24 @@ void codeword_stream::run(output_window& out)
     }
     const auto offset = nitems_written(0) + out.written;
     begin_codeword(offset, d_first_codeword);
-    const int produced = d_coder->process(d_sources.data(), d_targets.data());
+    const bool is_whole = items == d_coder->input().items;
+    const int owed = d_coder->backlog();
+    const int produced = is_whole
+                             ? d_coder->process(d_sources.data(), d_targets.data())
+                             : d_coder->finish(d_sources.data(), items, d_targets.data());
+    end_codeword(produced);
     for (; tag != d_codeword_tags.end(); ++tag) {
         obey(*tag);
     }
-    if (!d_codeword_tags.empty() || !d_carried_tags.empty()) {
-        place_tags(offset, produced);
+    if (produced == 0 && (!is_whole || d_coder->backlog() == owed)) {
+        carry_tags();
+    } else if (is_whole) {
+        const bool is_delayed = owed > 0 || d_coder->backlog() > 0;
+        place_tags(offset + owed,
+                   is_delayed ? 0 : produced - d_coder->output().items,
+                   std::numeric_limits<std::uint64_t>::max());
+    } else {
+        place_tags(offset + owed, 0, offset + produced - 1);
     }
     d_first_codeword = false;
 
@@ -235,29 +249,32 @@ void codeword_stream::run(output_window& out)
     }
 }
 
-void codeword_stream::place_tags(std::uint64_t start, int produced)
+// The codeword's own items follow `lead` items of reference.
+void codeword_stream::place_tags(std::uint64_t start, int lead, std::uint64_t last)
 {
     const auto place = [&](const gr::tag_t& tag, std::uint64_t index) {
         for (int port = 0; port < d_coder->output().ports; ++port) {
-            add_item_tag(port, start + index, tag.key, tag.value, tag.srcid);
+            add_item_tag(
+                port, std::min(start + index, last), tag.key, tag.value, tag.srcid);
         }
     };
-    if (produced == 0) {
-        d_carried_tags.insert(
-            d_carried_tags.end(), d_codeword_tags.begin(), d_codeword_tags.end());
-    } else {
-        for (const auto& tag : d_carried_tags) {
-            place(tag, 0);
-        }
-        d_carried_tags.clear();
-        const int items = d_coder->output().items;
-        for (const auto& tag : d_codeword_tags) {
-            // What marks a burst's start, such as tx_time, belongs before its reference.
-            const bool leads = d_first_codeword && tag.offset == 0;
-            const auto within = tag.offset * items / d_coder->input().items;
-            place(tag, leads ? 0 : produced - items + within);
-        }
+    for (const auto& tag : d_carried_tags) {
+        place(tag, 0);
     }
+    for (const auto& tag : d_codeword_tags) {
+        // What marks a burst's start, such as tx_time, belongs before its reference.
+        const bool leads = d_first_codeword && tag.offset == 0;
+        const auto within = tag.offset * d_coder->output().items / d_coder->input().items;
+        place(tag, leads ? 0 : lead + within);
+    }
+    d_carried_tags.clear();
+    d_codeword_tags.clear();
+}
+
+void codeword_stream::carry_tags()
+{
+    d_carried_tags.insert(
+        d_carried_tags.end(), d_codeword_tags.begin(), d_codeword_tags.end());
     d_codeword_tags.clear();
 }
 

@@ -44,6 +44,8 @@ protected:
     //! Called after those tags. The codeword's output will begin at `offset`.
     virtual void begin_codeword(std::uint64_t /*offset*/, bool /*begins_burst*/) {}
 
+    virtual void end_codeword(int /*produced*/) {}
+
     //! Runs a command from a tag or a message. If it throws, that is a fault.
     template <class Command>
     void attempt(kernel::fault kind, Command command)
@@ -74,9 +76,10 @@ private:
     void read(const gr_vector_const_void_star& in, int items, output_window& out);
     void end_burst(output_window& out);
     void restart();
-    void run_staged(output_window& out);
-    void run(output_window& out);
-    void place_tags(std::uint64_t start, int produced);
+    void run_staged(output_window& out, int items);
+    void run(output_window& out, int items);
+    void place_tags(std::uint64_t start, int lead, std::uint64_t last);
+    void carry_tags();
     void drain(output_window& out);
     bool has_pending() const { return d_pending_begin < d_pending_end; }
 
@@ -110,5 +113,13 @@ public:
     {
     }
 };
+
+template <class Api>
+typename Api::sptr make_block(const std::string& name,
+                              std::unique_ptr<kernel::coder> coder,
+                              const std::string& burst_tag)
+{
+    return gnuradio::make_block_sptr<coder_impl<Api>>(name, std::move(coder), burst_tag);
+}
 
 } // namespace gr::uwbstc

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from flowgraph import BURST, bursts, noise, run, sample_type
 from gnuradio import uwbstc
+from scipy.special import j0
 
 each_dtype = pytest.mark.parametrize("dtype", [np.float32, np.complex64])
 
@@ -90,3 +91,72 @@ def test_received_snr_holds_for_each_realisation_and_antenna(rng, dtype):
     )
     signal, added = (np.var(x.reshape(3, 3, -1), axis=2) for x in (clean, noisy - clean))
     np.testing.assert_allclose(10 * np.log10(signal / added), 7, atol=0.2)
+
+
+def test_all_bands_come_from_the_same_rays():
+    options = {"sample_type": "complex", "seed": 3}
+    wide = uwbstc.mimo_channel(1, 1, "cm2", sample_rate=4 * 528e6, **options).response()
+    narrow = uwbstc.mimo_channel(1, 1, "cm2", sample_rate=528e6, **options)
+
+    def spectrum(response, cycles):
+        delays = np.arange(response.taps.shape[2]) - response.precursor
+        return np.exp(-2j * np.pi * np.outer(cycles, delays)) @ response.taps[0, 0]
+
+    inside = np.linspace(-0.4, 0.4, 30)
+    for band in (-1, 0, 1):
+        np.testing.assert_allclose(
+            spectrum(narrow.response(offset=band * 528e6), inside),
+            spectrum(wide, (band + inside) / 4),
+            atol=0.02,
+        )
+
+
+@pytest.mark.parametrize("chunk", [7, 10**6])
+def test_a_hopping_receiver_hears_only_its_present_band(rng, chunk):
+    sent, channel, hops = (
+        noise(rng, (2, 500), np.complex64),
+        cm1(np.complex64),
+        [1e9, 0, 0, -1e9],
+    )
+    emulator = uwbstc.channel_emulator(channel, hop_offsets=hops, hop_length=30)
+    output = run(emulator, sent, np.complex64, (), chunk)
+    tuned = np.resize(np.repeat(hops, 30), 500)
+    expected = np.zeros((3, 500), complex)
+    for _, _, value in output.tags:
+        band = uwbstc.impulse_response.from_pmt(value)
+        np.testing.assert_array_equal(band.taps, channel.response(offset=band.offset).taps)
+        for q, p in np.ndindex(3, 2):
+            heard = np.convolve(sent[p] * (tuned == band.offset), band.taps[q, p])
+            expected[q] += heard[band.precursor :][:500] * (tuned == band.offset)
+    np.testing.assert_allclose(output.data, expected, atol=2e-5)
+
+
+@pytest.mark.parametrize("chunk", [33, 10**6])
+def test_a_moving_channel_is_played_and_tagged_as_it_is_at_each_sample(chunk):
+    channel = cm1(np.complex64, doppler=5e4)
+    sent = np.zeros((2, 1500), np.complex64)
+    sent[1, [50, 1050]] = 1
+    output = run(uwbstc.channel_emulator(channel), sent, np.complex64, (), chunk)
+    for time in (50, 1050):
+        response = channel.response(time=time)
+        heard = output.data[:, time - response.precursor :][:, :80]
+        np.testing.assert_allclose(heard, response.taps[:, 1, :80], atol=1e-5)
+    assert output.offsets("cir") == list(range(0, 1500, 200))
+    told = uwbstc.impulse_response.from_pmt(output.tags[3][2])
+    np.testing.assert_array_equal(told.taps, channel.response(time=600).taps)
+    np.testing.assert_allclose(
+        channel.response().taps, cm1(np.complex64).response().taps, atol=1e-6
+    )
+
+
+@pytest.mark.parametrize("model", ["cm1", "room"])
+def test_doppler_decorrelates_the_channel_as_in_clarkes_model(model):
+    channel = uwbstc.mimo_channel(
+        1, 1, model, sample_rate=1e8, sample_type="complex", shadowing="none", doppler=1e4
+    )
+    cycles = np.array([0, 0.1, 0.25, 0.383, 0.6])
+    products = np.zeros(len(cycles), complex)
+    for number in range(100):
+        taps = [channel.response(number, time=1e4 * cycle).taps for cycle in cycles]
+        products += [np.vdot(taps[0], later) for later in taps]
+    np.testing.assert_allclose(products / products[0], j0(2 * np.pi * cycles), atol=0.1)

@@ -2,8 +2,6 @@
 """The block definitions and the examples, through GNU Radio Companion's own code."""
 
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +18,8 @@ DEFINITIONS = {
 }
 WAVEFORM = "variable_uwbstc_ppm_waveform"
 CODE = "variable_uwbstc_linear_code"
-VARIABLES = {WAVEFORM: "waveform", CODE: "code"}
+MODE = "variable_uwbstc_ofdm_mode"
+VARIABLES = {WAVEFORM: "waveform", CODE: "code", MODE: "mode"}
 OPTIONS = [
     (key, parameter["id"], option)
     for key, definition in DEFINITIONS.items()
@@ -96,6 +95,8 @@ def test_every_block_has_a_documented_definition():
         *OPTIONS,
         ("uwbstc_ofdm_modulator", "tx_antennas", 2),
         ("uwbstc_ofdm_demodulator", "overlap", 0),
+        ("uwbstc_ofdm_modulator", "mode", "mode"),
+        ("uwbstc_ofdm_demodulator", "mode", "uwbstc.ofdm_mode(fft_size=64)"),
     ],
 )
 def test_every_option_is_valid_and_gives_working_code(
@@ -114,7 +115,7 @@ def test_every_option_is_valid_and_gives_working_code(
 
 @pytest.mark.parametrize("key", [key for key in DEFINITIONS if key.startswith("uwbstc_")])
 def test_ports_follow_the_antenna_counts(platform, key):
-    antennas = 1 if "dstfc" in key else 2 if "linear" in key else 3
+    antennas = 1 if "dstfc" in key else 2 if "linear" in key or "mapper" in key else 3
     wanted = {"tx_antennas": antennas, "rx_antennas": 4, "fingers": 7}
     known = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})
@@ -168,6 +169,13 @@ def test_values_typed_loosely_give_working_code(platform, key, values):
         ("uwbstc_alamouti_ppm_decoder", {"fingers": 1, "csi": [[[1, 1j]]]}),
         ("uwbstc_channel_emulator", {"model": "'taps'", "taps": [[1, 1]]}),
         ("uwbstc_channel_emulator", {"tx_gains": [1, 1j]}),
+        ("uwbstc_channel_emulator", {"doppler": 10}),
+        ("uwbstc_ofdm_demodulator", {"track": True}),
+        ("uwbstc_ofdm_interleaver", {"mode": "code"}),
+        ("uwbstc_ofdm_mapper", {"tx_antennas": 1}),
+        ("uwbstc_ofdm_two_pass_decoder", {"mode": "uwbstc.ofdm_mode('stfc')"}),
+        ("uwbstc_viterbi_decoder", {"code_rate": "1/2"}),
+        (MODE, {"rate": 200, "modulation": "dcm"}),
         (CODE, {"tx_antennas": 7}),
         (WAVEFORM, {"frame_length": 5}),
         (WAVEFORM, {"sample_rate": 1e6}),
@@ -175,27 +183,3 @@ def test_values_typed_loosely_give_working_code(platform, key, values):
 )
 def test_bad_values_turn_red(platform, key, values):
     assert errors(place(platform, key, **values))
-
-
-@pytest.mark.parametrize(
-    "example", sorted(ROOT.glob("examples/*.grc")), ids=lambda p: p.stem
-)
-def test_the_example_compiles_and_carries_a_file(example, tmp_path):
-    home = tmp_path / "home"
-    home.mkdir()
-    environment = {**os.environ, "HOME": str(home), "GRC_BLOCKS_PATH": str(ROOT / "grc")}
-
-    def call(*command):
-        subprocess.run(command, cwd=tmp_path, env=environment, timeout=120, check=True)
-
-    call("grcc", "-o", tmp_path, example)
-    script = (sys.executable, f"{example.stem}.py")
-    call(*script)
-    assert (tmp_path / "received.txt").read_bytes() == Path(uwbstc.SAMPLE_FILE).read_bytes()
-
-    sent = bytes(range(200))
-    (tmp_path / "sent").write_bytes(sent)
-    call(*script, "-i", "sent", "-o", "noisy", "-s", "0")
-    noisy = (tmp_path / "noisy").read_bytes()
-    assert len(noisy) == len(sent)
-    assert noisy != sent

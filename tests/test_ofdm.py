@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
+from ecma import polarity
 from flowgraph import BURST, as_bytes, bursts, noise, run
 from gnuradio import uwbstc
 
@@ -60,3 +61,38 @@ def test_a_whole_link_meets_the_closed_form_on_awgn(rng):
     ]
     errors = np.mean((run(chain, bits, np.float32).data > 0) != bits)
     assert errors == pytest.approx(np.exp(-ebn0 * 128 / 165) / 2, rel=0.06)
+
+
+def spectra(mode, tones):
+    samples = run(uwbstc.ofdm_modulator(len(tones), mode=mode), tones, np.complex64).data
+    symbols = samples.reshape(len(tones), -1, mode.symbol_length)
+    assert not symbols[..., mode.fft_size :].any()
+    return np.fft.fft(symbols[..., : mode.fft_size], norm="ortho")
+
+
+@pytest.mark.parametrize("rate", [53.3, 200, 320])
+def test_a_mode_adds_guards_and_pilots_that_the_antennas_share_out(rng, rate):
+    tones = noise(rng, (2, 260, 100), np.complex64)
+    expected = np.zeros((2, 260, 128), complex)
+    expected[..., TONES] = tones
+    expected[..., -61:-56], expected[..., 57:62] = tones[..., :5], tones[..., 95:]
+    upper = np.array([-1, -1, 1, -1, -1, 1]) * (1 + 1j) / np.sqrt(2)
+    values = np.append((upper.conj() if rate < 100 else upper)[::-1], upper)
+    signs = polarity()[np.arange(260) // (2 if rate < 300 else 1) % 127]
+    assert (
+        "".join("-+"[sign > 0] for sign in polarity()[:16].tolist()) == "++++---+----++-+"
+    )
+    for index, value in enumerate(values):
+        expected[index % 2, :, 10 * index - 55] = signs * value
+    sent = spectra(uwbstc.ofdm_mode(rate=rate, chirp=False), tones)
+    np.testing.assert_allclose(sent, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("size", [64, 128, 256, 512, 1024])
+def test_every_size_has_the_stated_energy_and_a_low_peak(size):
+    mode = uwbstc.ofdm_mode("ofdm", fft_size=size)
+    assert mode.data_tones == size * 100 // 128
+    spectrum = spectra(mode, np.ones((1, 1, mode.data_tones), np.complex64))
+    energy = np.sum(np.abs(spectrum) ** 2)
+    assert energy == pytest.approx(mode.symbol_length / mode.samples_per_tone, rel=1e-5)
+    assert np.abs(np.fft.ifft(spectrum, norm="ortho")).max() < 2.5

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace gr::uwbstc::kernel {
 
@@ -18,7 +19,7 @@ struct port_layout {
 };
 
 //! What becomes of a codeword that the end of a burst leaves incomplete.
-enum class remainder { pad, drop };
+enum class remainder { pad, drop, finish };
 
 /*!
  * An encoder or a decoder that works one codeword at a time. The blocks and the NumPy
@@ -34,7 +35,13 @@ public:
     remainder on_remainder() const { return d_remainder; }
 
     //! A differential encoder may put its reference block before a codeword.
-    int most_output_items() const { return 2 * d_output.items; }
+    virtual std::int64_t most_output_items(std::int64_t codewords) const
+    {
+        return 2 * codewords * d_output.items;
+    }
+
+    //! The output items that are still owed for earlier codewords.
+    virtual int backlog() const { return 0; }
 
     //! Forget the past: the next codeword begins a burst.
     virtual void restart() {}
@@ -45,8 +52,21 @@ public:
      */
     virtual int process(const void* const* in, void* const* out) = 0;
 
+    //! Under remainder::finish: read a burst's last items, if any, and write all the
+    //! rest.
+    virtual int finish(const void* const* /*in*/, int /*items*/, void* const* /*out*/)
+    {
+        return 0;
+    }
+
+    //! Every whole codeword of the input. Returns the items written per output port.
+    std::int64_t run(std::vector<const void*> in,
+                     std::int64_t items,
+                     std::vector<void*> out,
+                     bool ends_burst);
+
     const fault_counts& faults() const { return d_faults; }
-    void count(fault kind) { ++d_faults[kind]; }
+    void count(fault kind, std::uint64_t times = 1) { d_faults[kind] += times; }
 
 protected:
     coder(port_layout input, port_layout output, remainder policy)
@@ -62,6 +82,8 @@ protected:
         count(invalid_symbol);
         return 0;
     }
+
+    void read_bits(const void* from, int size, std::uint8_t* to);
 
     void read_samples(const float* from, int size, float* to)
     {

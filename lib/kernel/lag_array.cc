@@ -10,15 +10,6 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-std::string shape_text(const std::vector<std::size_t>& shape)
-{
-    std::string text;
-    for (const auto size : shape) {
-        text += (text.empty() ? "" : ", ") + std::to_string(size);
-    }
-    return "(" + text + ")";
-}
-
 std::size_t size_of(const std::vector<std::size_t>& shape)
 {
     return std::accumulate(

@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <complex>
-#include <string>
-#include <vector>
+#include "shaped_array.h"
 
 namespace gr::uwbstc::kernel {
-
-//! Values in C order, as a user gives them. A flat array has a shape of one dimension.
-struct shaped_array {
-    std::vector<std::complex<float>> values;
-    std::vector<std::size_t> shape;
-};
 
 /*!
  * A matrix for each lag in position and in symbol duration: channel knowledge, or a

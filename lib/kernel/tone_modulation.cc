@@ -9,131 +9,146 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-constexpr int half = data_tones / 2;
-const double root2 = std::sqrt(2.0);
-const double root10 = std::sqrt(10.0);
+using tone = std::complex<float>;
+
+const float root2 = std::sqrt(2.0F);
+const float dcm_unit = 1 / std::sqrt(10.0F);
 
 // 8-PSK is Gray coded: two bits give the signs, and the third is set near the real axis.
-const double psk8_long = std::sqrt(2 + root2) / 2;
-const double psk8_short = std::sqrt(2 - root2) / 2;
+const float psk8_long = std::sqrt(2 + root2) / 2;
+const float psk8_short = std::sqrt(2 - root2) / 2;
 
-double level(std::uint8_t bit)
+float level(std::uint8_t bit)
 {
-    return 2.0 * bit - 1;
+    return 2.0F * static_cast<float>(bit) - 1;
 }
 
-// DCM takes bits g, g + 1, g + 50 and g + 51 for tones k and k + 50.
-int dcm_group(int k)
+/*!
+ * Calls `visit(k, g, d)` for DCM's tones k and k + half, which take bits g, g + 1, g + d
+ * and g + d + 1. With 100 tones d is 50, and g is 2k, or 2k + 50 from k = 25 on.
+ */
+template <class Visit>
+void for_dcm_groups(int half, Visit visit)
 {
-    return k < half / 2 ? 2 * k : 2 * k + half;
-}
-
-void map_dcm(const std::uint8_t* bits, std::complex<double>* tones)
-{
-    for (int k = 0; k < half; ++k) {
-        const auto* group = bits + dcm_group(k);
-        const std::complex<double> u(level(group[0]), level(group[half]));
-        const std::complex<double> v(level(group[1]), level(group[half + 1]));
-        tones[k] = (2.0 * u + v) / root10;
-        tones[k + half] = (u - 2.0 * v) / root10;
+    const int first_run = (half + 1) / 2;
+    for (int k = 0; k < first_run; ++k) {
+        visit(k, 2 * k, 2 * first_run);
+    }
+    for (int k = first_run; k < half; ++k) {
+        visit(k, 2 * (k + first_run), 2 * (half - first_run));
     }
 }
 
-// Table II is a rotation of two QPSK symbols, so undoing it searches all 16 rows.
-void demap_dcm(const std::complex<float>* matched, float* soft)
+void map_dcm(const std::uint8_t* bits, int half, tone* tones)
 {
-    const auto scale = static_cast<float>(2 / root10);
-    for (int k = 0; k < half; ++k) {
-        const auto u = scale * (2.0F * matched[k] + matched[k + half]);
-        const auto v = scale * (matched[k] - 2.0F * matched[k + half]);
-        float* group = soft + dcm_group(k);
-        group[0] = u.real();
-        group[1] = v.real();
-        group[half] = u.imag();
-        group[half + 1] = v.imag();
-    }
+    for_dcm_groups(half, [&](int k, int g, int d) {
+        const tone u(level(bits[g]), level(bits[g + d]));
+        const tone v(level(bits[g + 1]), level(bits[g + d + 1]));
+        tones[k] = (2.0F * u + v) * dcm_unit;
+        tones[k + half] = (u - 2.0F * v) * dcm_unit;
+    });
 }
 
-void map_psk8(const std::uint8_t* bits, std::complex<double>* tones)
+// Table II is a rotation of two QPSK symbols, so undoing it searches all 16 rows. Only a
+// difference between the two tones' gains couples the symbols.
+void demap_dcm(const tone* matched, const float* gains, int half, float* soft)
 {
-    for (int k = 0; k < data_tones; ++k, bits += 3) {
+    for_dcm_groups(half, [&](int k, int g, int d) {
+        const auto u = dcm_unit * (2.0F * matched[k] + matched[k + half]);
+        const auto v = dcm_unit * (matched[k] - 2.0F * matched[k + half]);
+        const float coupling = gains == nullptr ? 0 : 0.4F * (gains[k] - gains[k + half]);
+        const auto ratio = [&](float own, float other) {
+            return 2 * own + (std::abs(other - coupling) - std::abs(other + coupling));
+        };
+        soft[g] = ratio(u.real(), v.real());
+        soft[g + 1] = ratio(v.real(), u.real());
+        soft[g + d] = ratio(u.imag(), v.imag());
+        soft[g + d + 1] = ratio(v.imag(), u.imag());
+    });
+}
+
+void map_psk8(const std::uint8_t* bits, int count, tone* tones)
+{
+    for (int k = 0; k < count; ++k, bits += 3) {
         tones[k] = { level(bits[0]) * (bits[2] != 0 ? psk8_long : psk8_short),
                      level(bits[1]) * (bits[2] != 0 ? psk8_short : psk8_long) };
     }
 }
 
-void demap_psk8(const std::complex<float>* matched, float* soft)
+void demap_psk8(const tone* matched, int count, float* soft)
 {
-    const auto best = [](double along, double across) {
+    const auto best = [](float along, float across) {
         return std::max(psk8_long * along + psk8_short * std::abs(across),
                         psk8_short * along + psk8_long * std::abs(across));
     };
-    for (int k = 0; k < data_tones; ++k, soft += 3) {
-        const double x = matched[k].real();
-        const double y = matched[k].imag();
-        soft[0] = static_cast<float>(best(x, y) - best(-x, y));
-        soft[1] = static_cast<float>(best(y, x) - best(-y, x));
-        soft[2] =
-            static_cast<float>((psk8_long - psk8_short) * (std::abs(x) - std::abs(y)));
+    for (int k = 0; k < count; ++k, soft += 3) {
+        const float x = matched[k].real();
+        const float y = matched[k].imag();
+        soft[0] = best(x, y) - best(-x, y);
+        soft[1] = best(y, x) - best(-y, x);
+        soft[2] = (psk8_long - psk8_short) * (std::abs(x) - std::abs(y));
     }
 }
 
 } // namespace
 
-tone_modulation::tone_modulation(const std::string& name)
+tone_modulation::tone_modulation(const std::string& name, int tones)
     : d_kind(checked_choice<kind>("modulation",
                                   name,
                                   { { "bpsk", kind::bpsk },
                                     { "qpsk", kind::qpsk },
                                     { "8psk", kind::psk8 },
-                                    { "dcm", kind::dcm } }))
+                                    { "dcm", kind::dcm } })),
+      d_tones(tones)
 {
 }
 
-int tone_modulation::bits_per_symbol() const
+int tone_modulation::bits_per_tone() const
 {
-    return data_tones * (d_kind == kind::bpsk ? 1 : d_kind == kind::psk8 ? 3 : 2);
+    return d_kind == kind::bpsk ? 1 : d_kind == kind::psk8 ? 3 : 2;
 }
 
-void tone_modulation::map(const std::uint8_t* bits, std::complex<double>* tones) const
+void tone_modulation::map(const std::uint8_t* bits, tone* tones) const
 {
     switch (d_kind) {
     case kind::bpsk:
-        std::transform(bits, bits + data_tones, tones, level);
+        std::transform(bits, bits + d_tones, tones, level);
         break;
     case kind::qpsk:
-        for (int k = 0; k < data_tones; ++k, bits += 2) {
-            tones[k] = std::complex<double>(level(bits[0]), level(bits[1])) / root2;
-        }
+        std::transform(
+            bits,
+            bits + 2 * d_tones,
+            reinterpret_cast<float*>(tones),
+            [unit = 1 / root2](std::uint8_t bit) { return unit * level(bit); });
         break;
     case kind::psk8:
-        map_psk8(bits, tones);
+        map_psk8(bits, d_tones, tones);
         break;
     case kind::dcm:
-        map_dcm(bits, tones);
+        map_dcm(bits, d_tones / 2, tones);
         break;
     }
 }
 
-void tone_modulation::demap(const std::complex<float>* matched, float* soft) const
+void tone_modulation::demap(const tone* matched, const float* gains, float* soft) const
 {
+    const auto* parts = reinterpret_cast<const float*>(matched);
     switch (d_kind) {
     case kind::bpsk:
-        for (int k = 0; k < data_tones; ++k) {
-            soft[k] = 2 * matched[k].real();
-        }
+        std::transform(matched, matched + d_tones, soft, [](tone value) {
+            return 2 * value.real();
+        });
         break;
     case kind::qpsk:
-        for (int k = 0; k < data_tones; ++k, soft += 2) {
-            soft[0] = static_cast<float>(root2) * matched[k].real();
-            soft[1] = static_cast<float>(root2) * matched[k].imag();
-        }
+        std::transform(parts, parts + 2 * d_tones, soft, [scale = root2](float part) {
+            return scale * part;
+        });
         break;
     case kind::psk8:
-        demap_psk8(matched, soft);
+        demap_psk8(matched, d_tones, soft);
         break;
     case kind::dcm:
-        demap_dcm(matched, soft);
+        demap_dcm(matched, gains, d_tones / 2, soft);
         break;
     }
 }

@@ -10,12 +10,23 @@ from ._native import VERSION as _VERSION
 from ._native import (
     alamouti_ppm_decoder,
     alamouti_ppm_encoder,
+    convolutional_encoder,
     diff_ppm_decoder,
     diff_ppm_encoder,
     dstfc_demapper,
     dstfc_mapper,
     linear_ppm_decoder,
     linear_ppm_encoder,
+    ofdm_deinterleaver,
+    ofdm_demapper,
+    ofdm_descrambler,
+    ofdm_despreader,
+    ofdm_interleaver,
+    ofdm_mapper,
+    ofdm_scrambler,
+    ofdm_spreader,
+    ofdm_two_pass_decoder,
+    viterbi_decoder,
 )
 from .channel._emulator import channel_emulator
 from .channel._measured import measured_channel
@@ -40,6 +51,8 @@ from .impulse._rake import rake
 from .impulse._shaper import pulse_shaper
 from .impulse._slot_model import simulate_fingers
 from .impulse._waveform import ppm_waveform
+from .ofdm._chain import ofdm_decode, ofdm_encode
+from .ofdm._mode import ofdm_mode
 from .ofdm._modem import ofdm_demodulator, ofdm_modulator
 
 __version__: str = _VERSION
@@ -57,6 +70,7 @@ __all__ = [
     "alamouti_ppm_feedback",
     "bandpass_pulse",
     "channel_emulator",
+    "convolutional_encoder",
     "diff_ppm_decode",
     "diff_ppm_decoder",
     "diff_ppm_encode",
@@ -75,12 +89,25 @@ __all__ = [
     "linear_ppm_encoder",
     "measured_channel",
     "mimo_channel",
+    "ofdm_decode",
+    "ofdm_deinterleaver",
+    "ofdm_demapper",
     "ofdm_demodulator",
+    "ofdm_descrambler",
+    "ofdm_despreader",
+    "ofdm_encode",
+    "ofdm_interleaver",
+    "ofdm_mapper",
+    "ofdm_mode",
     "ofdm_modulator",
+    "ofdm_scrambler",
+    "ofdm_spreader",
+    "ofdm_two_pass_decoder",
     "ppm_waveform",
     "pulse_shaper",
     "rake",
     "room_channel",
     "rrc_pulse",
     "simulate_fingers",
+    "viterbi_decoder",
 ]

@@ -15,6 +15,14 @@ using c_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 void bind_blocks(py::module& module);
 void bind_kernels(py::module& module);
+void bind_ofdm(py::module& module);
+
+template <class Block, class Base = gr::uwbstc::coder_block>
+auto block_class(py::module& module, const char* name, const char* doc)
+{
+    return py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>(
+        module, name, doc);
+}
 
 //! The values and the shape of anything that NumPy can make an array of numbers from.
 template <class T = std::complex<float>>

@@ -10,13 +10,6 @@ using namespace pybind11::literals;
 
 namespace {
 
-template <class Block, class Base = coder_block>
-auto block_class(py::module& module, const char* name, const char* doc)
-{
-    return py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>(
-        module, name, doc);
-}
-
 void bind_bases(py::module& module)
 {
     py::class_<coder_block, gr::block, gr::basic_block, std::shared_ptr<coder_block>>(

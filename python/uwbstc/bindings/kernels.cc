@@ -2,43 +2,40 @@
 #include "bindings.h"
 #include "kernel/alamouti_ppm.h"
 #include "kernel/diff_ppm.h"
-#include "kernel/dstfc.h"
 
 using namespace gr::uwbstc::kernel;
 
 namespace {
 
-//! Runs one burst. Both arrays hold raw bytes, a row per port.
-py::array run(coder& code, const c_array<std::uint8_t>& input)
+//! Both arrays hold raw bytes, a row per port.
+py::array run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst)
 {
     const auto& in = code.input();
     const auto& out = code.output();
+    const bool takes_rest = ends_burst && code.on_remainder() == remainder::finish;
     if (input.ndim() != 2 || input.shape(0) != in.ports ||
-        input.shape(1) % in.bytes() != 0) {
+        input.shape(1) % (takes_rest ? in.item_size : in.bytes()) != 0) {
         throw py::value_error("the input must be whole codewords of " +
                               std::to_string(in.items) + " items, not " +
                               std::to_string(input.size() / in.ports / in.item_size) +
                               " items");
     }
-    const py::ssize_t codewords = input.shape(1) / in.bytes();
-    const py::ssize_t capacity = codewords * code.most_output_items() * out.item_size;
+    const py::ssize_t items = input.shape(1) / in.item_size;
+    const py::ssize_t capacity =
+        code.most_output_items(items / in.items + (takes_rest ? 1 : 0)) * out.item_size;
     c_array<std::uint8_t> output({ py::ssize_t{ out.ports }, capacity });
-    const auto* from = input.data();
-    auto* to = output.mutable_data();
+    std::vector<const void*> sources(in.ports);
+    std::vector<void*> targets(out.ports);
+    for (int port = 0; port < in.ports; ++port) {
+        sources[port] = input.data() + port * input.shape(1);
+    }
+    for (int port = 0; port < out.ports; ++port) {
+        targets[port] = output.mutable_data() + port * capacity;
+    }
     py::ssize_t written = 0;
     {
         const py::gil_scoped_release release;
-        std::vector<const void*> sources(in.ports);
-        std::vector<void*> targets(out.ports);
-        for (py::ssize_t codeword = 0; codeword < codewords; ++codeword) {
-            for (int port = 0; port < in.ports; ++port) {
-                sources[port] = from + (port * codewords + codeword) * in.bytes();
-            }
-            for (int port = 0; port < out.ports; ++port) {
-                targets[port] = to + port * capacity + written;
-            }
-            written += code.process(sources.data(), targets.data()) * out.item_size;
-        }
+        written = code.run(sources, items, targets, ends_burst) * out.item_size;
     }
     for (std::size_t kind = 0; kind < fault_kinds; ++kind) {
         if (kind != capped_codeword && code.faults()[kind] > 0) {
@@ -55,7 +52,6 @@ void bind_kernels(py::module& module)
 {
     using text = const std::string&;
     module.attr("LARGEST_SAMPLE") = largest_sample;
-    module.attr("DATA_TONES") = data_tones;
 
     py::class_<coder>(module, "coder")
         .def_property_readonly("input_items",
@@ -63,6 +59,10 @@ void bind_kernels(py::module& module)
         .def_property_readonly(
             "capped_codewords",
             [](const coder& code) { return code.faults()[capped_codeword]; })
+        .def_property_readonly(
+            "pads",
+            [](const coder& code) { return code.on_remainder() == remainder::pad; })
+        .def("restart", &coder::restart)
         .def("run", &run);
     py::class_<coherent_decoder, coder>(module, "coherent_decoder")
         .def("set_csi",
@@ -116,9 +116,4 @@ void bind_kernels(py::module& module)
                 const search_options& options) -> std::unique_ptr<coherent_decoder> {
                  return std::make_unique<linear_decoder>(code, layout, options);
              });
-    py::class_<dstfc_code>(module, "dstfc_code")
-        .def(py::init<text, int, int>())
-        .def_property_readonly("bits", &dstfc_code::bits)
-        .def("encoder", &make_dstfc_mapper)
-        .def("decoder", &make_dstfc_demapper);
 }

@@ -2,19 +2,23 @@
 """A MIMO channel with block fading and noise, as a block."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._arguments import Array, choice, positive, whole, within
+from .._arguments import MAX_SAMPLES, Array, choice, finite_array, positive, whole, within
 from .._block import Ports, StreamBlock, Tag
 from .._native import BURST_TAG
-from ._convolution import Convolution
 from ._mimo import mimo_channel
+from ._propagation import Propagation
 from ._response import CIR_KEY
 
 SNR_TYPES = ("ebn0", "esn0", "received")
 _NOISE_KEY = (0, 0)  # the channel's own random streams have keys of other lengths
 _MOST_REALISATIONS_PER_CALL = 16
+_MOST_MOVING_SAMPLES_PER_CALL = 2**14
+_TAGS_PER_DOPPLER_CYCLE = 100
+_LEAST_TAG_SPACING = 128
 
 
 class channel_emulator(StreamBlock):
@@ -23,10 +27,11 @@ class channel_emulator(StreamBlock):
     There is one output sample per input sample, and no added delay. The next realisation
     begins at each burst and every `block_length` samples within it; the echoes of
     earlier samples keep the realisation they were sent on. Each is announced by a `cir`
-    tag, which impulse_response.from_pmt reads.
+    tag for each band, which impulse_response.from_pmt reads. With Doppler, these tags
+    come 100 times in a cycle of the largest shift, but at least 128 samples apart.
 
     The noise has variance N0 / 2 per real dimension. It is set for a transmitter with
-    energy 1 per symbol (a PPM symbol duration, or a data tone) over all its antennas,
+    energy 1 per symbol (a PPM symbol duration, or a tone) over all its antennas,
     which is what the encoders, the pulse shaper and the OFDM modulator give.
 
     Args:
@@ -35,8 +40,11 @@ class channel_emulator(StreamBlock):
         snr_type: "ebn0", transmitted energy per bit; "esn0", per symbol; or "received",
             the ratio per sample, held for each realisation and receive antenna.
         bits_per_symbol: information bits per symbol, for "ebn0".
-        samples_per_symbol: for "received". It is 1.65 for OFDM.
+        samples_per_symbol: for "received". For OFDM, ofdm_mode has both numbers.
         block_length: samples per realisation. 0 means a whole burst.
+        hop_offsets: the bands that both ends visit from the start of a burst, in Hz from
+            the carrier. Echoes that arrive in another band's time are not heard.
+        hop_length: the samples of each visit.
         burst_tag: key of the tag that begins a burst. With "", bursts change nothing.
     """
 
@@ -49,6 +57,8 @@ class channel_emulator(StreamBlock):
         bits_per_symbol: float = 1.0,
         samples_per_symbol: float = 1.0,
         block_length: int = 0,
+        hop_offsets: Sequence[float] = (0.0,),
+        hop_length: int = 165,
         burst_tag: str = BURST_TAG,
     ) -> None:
         if not isinstance(channel, mimo_channel):
@@ -65,9 +75,19 @@ class channel_emulator(StreamBlock):
         self._samples_per_symbol = positive("samples_per_symbol", samples_per_symbol)
         self._block_length = whole("block_length", block_length, 0) or math.inf
         self.set_snr_db(snr_db)
-        self._precursor = channel.response().precursor
+        offsets = finite_array("hop_offsets", hop_offsets, "hops").tolist()
+        self._offsets = sorted({within("each offset", o, -1e12, 1e12) for o in offsets})
+        self._hops = [self._offsets.index(offset) for offset in offsets]
+        self._hop_length = whole("hop_length", hop_length, 1, MAX_SAMPLES)
+        self._precursor = self._draw(0).bands[0].precursor
+        self._tag_spacing = math.inf
+        if channel.doppler:
+            cycle = channel.sample_rate / channel.doppler
+            self._tag_spacing = max(_LEAST_TAG_SPACING, cycle // _TAGS_PER_DOPPLER_CYCLE)
+            self._most_input = _MOST_MOVING_SAMPLES_PER_CALL
         if block_length:  # drawing channels is slow, and a call cannot be interrupted
-            self._most_input = _MOST_REALISATIONS_PER_CALL * int(self._block_length)
+            most = _MOST_REALISATIONS_PER_CALL * int(self._block_length)
+            self._most_input = min(self._most_input, most)
 
     def set_snr_db(self, snr_db: float) -> None:
         """Change the noise level, also while the flowgraph runs."""
@@ -88,24 +108,38 @@ class channel_emulator(StreamBlock):
         outputs, start = [], 0
         while start < items.shape[1]:
             if self._samples_left == 0:
-                self._next_realisation(self._burst_items + start)
+                self._next_realisation()
             length = int(min(self._samples_left, items.shape[1] - start))
-            outputs.append(self._propagate(items[:, start : start + length]))
+            position = self._burst_items + start
+            self._announce(position, length)
+            outputs.append(self._propagate(items[:, start : start + length], position))
             self._samples_left -= length
+            self._time += length
             start += length
         return np.concatenate(outputs, axis=1)
 
-    def _next_realisation(self, offset: int) -> None:
-        response = self._channel.response(self._realisations)
+    def _draw(self, number: int) -> Propagation:
+        bands = [self._channel._paths(number, offset) for offset in self._offsets]
+        return Propagation(bands, self._hops, self._hop_length)
+
+    def _next_realisation(self) -> None:
+        self._propagation = self._draw(self._realisations)
         self._realisations += 1
         self._samples_left = self._block_length
-        self._convolve = Convolution(response.taps)
-        self._link_energy = (np.abs(response.taps) ** 2).sum(axis=2).mean(axis=1)
-        self._queue_tag(Tag(offset, CIR_KEY, response.to_pmt(), self.alias_pmt()))
+        self._time = 0
+        self._next_tag: float = 0
 
-    def _propagate(self, samples: Array) -> Array:
+    def _announce(self, position: int, length: int) -> None:
+        while self._next_tag < self._time + length:
+            offset = position + int(self._next_tag) - self._time
+            for band in self._propagation.bands:
+                value = band.response(self._next_tag).to_pmt()
+                self._queue_tag(Tag(offset, CIR_KEY, value, self.alias_pmt()))
+            self._next_tag += self._tag_spacing
+
+    def _propagate(self, samples: Array, position: int) -> Array:
         length = samples.shape[1]
-        received = self._convolve(samples)
+        received = self._propagation(samples, self._time, position)
         if self._snr_db < math.inf:
             received[:, self._precursor : self._precursor + length] += self._noise(length)
         shorter, total = sorted((received, self._echoes), key=lambda rows: rows.shape[1])
@@ -120,7 +154,7 @@ class channel_emulator(StreamBlock):
         dimensions = 2 if dtype.kind == "c" else 1
         variance = np.full(self._outputs.number, 10 ** (-self._snr_db / 10))
         if self._snr_type == "received":
-            variance *= self._link_energy / self._samples_per_symbol / dimensions
+            variance *= self._propagation.energy / self._samples_per_symbol / dimensions
         else:
             variance /= 2 * (self._bits_per_symbol if self._snr_type == "ebn0" else 1)
         # Drawn in time order, so that the noise does not depend on the buffer size.

@@ -20,12 +20,14 @@ from .._arguments import (
 from ._files import FILE_TYPES
 from ._ieee import MODELS, Model, draw_rays
 from ._measured import measured_channel, measured_taps
+from ._propagation import Paths
 from ._response import impulse_response
 from ._room import draw_room, room_channel
 from ._sampling import precursor, sampled
 
 CHANNELS = ("awgn", *MODELS, "room")
 _SHADOWING_DB = 3.0
+_DIRECTIONS = 16  # from which the rays of a moving channel arrive
 
 
 class mimo_channel:
@@ -48,6 +50,8 @@ class mimo_channel:
         align_links: measure time from each link's first ray. If False, the links of
             cm2 to cm4 begin at random times.
         tx_gains: an amplitude for each transmit antenna; 0 is a dead one.
+        doppler: the largest Doppler shift at the carrier, in Hz. Each ray turns at this
+            rate times the cosine of its direction. It needs complex samples.
         seed: a whole number.
     """
 
@@ -67,6 +71,7 @@ class mimo_channel:
         shadowing: str = "link",
         align_links: bool = True,
         tx_gains: ArrayLike | None = None,
+        doppler: float = 0.0,
         seed: int = 0,
     ) -> None:
         self.tx_antennas = whole("tx_antennas", tx_antennas, 1, MAX_ANTENNAS)
@@ -75,24 +80,49 @@ class mimo_channel:
         self.dtype = sample_dtype(sample_type)
         self.seed = whole("seed", seed, 0)
         self._carrier = within("carrier", carrier, 0, 1e12)
+        self.doppler = within("doppler", doppler, 0, self.sample_rate / 2)
+        if self.doppler and self.dtype.kind != "c":
+            raise ValueError("doppler needs sample_type 'complex', not 'real'")
         self._shadowing = choice("shadowing", shadowing, ("link", "common", "none"))
         self._align_links = align_links
         self._tx_gains = self._checked_gains(tx_gains)
         self._model = self._checked_model(channel)
         self.response()  # a model that does not fit is refused now, not in a flowgraph
 
-    def response(self, number: int = 0) -> impulse_response:
-        """The realisation with this number."""
-        number = whole("number", number, 0)
-        if isinstance(self._model, Model):
-            return self._ieee(self._model, number)
-        if isinstance(self._model, room_channel):
-            return self._room(self._model, number)
-        if isinstance(self._model, measured_channel):
-            return self._measured(self._model, number)
-        return self._stacked([*self._model.reshape(-1, self._model.shape[2])], 0)
+    def response(
+        self, number: int = 0, *, offset: float = 0.0, time: float = 0.0
+    ) -> impulse_response:
+        """The realisation with this number.
 
-    def _ieee(self, model: Model, number: int) -> impulse_response:
+        Args:
+            offset: the band's centre, in Hz from the carrier. All bands share the rays.
+            time: the samples since the realisation began. It matters with Doppler.
+        """
+        return self._paths(whole("number", number, 0), offset).response(time)
+
+    def _paths(self, number: int, offset: float) -> Paths:
+        offset = within("offset", offset, -self._carrier, 1e12)
+        if offset and self.dtype.kind != "c":
+            raise ValueError("another band needs sample_type 'complex', not 'real'")
+        if isinstance(self._model, Model):
+            links, lead = self._ieee(self._model, number, offset), precursor()
+        elif isinstance(self._model, room_channel):
+            links, lead = self._room(self._model, number, offset), precursor()
+        elif isinstance(self._model, measured_channel):
+            links, lead = self._measured(self._model, number, offset)
+        else:
+            steps = np.arange(self._model.shape[2]) / self.sample_rate
+            links, lead = self._tap_parts(_turned(steps, self._model, offset), number), 0
+
+        length = max(link.shape[1] for link in links)
+        taps = np.zeros((len(links[0]), len(links), length), np.result_type(*links))
+        for index, link in enumerate(links):
+            taps[:, index, : link.shape[1]] = link
+        taps = taps.reshape(-1, self.rx_antennas, self.tx_antennas, length)
+        taps = as_samples("channel", taps * self._tx_gains[:, None], self.dtype)
+        return Paths(taps, self._shifts(number, offset), lead, offset)
+
+    def _ieee(self, model: Model, number: int, offset: float) -> list[Array]:
         links = []
         for q, p in np.ndindex(self.rx_antennas, self.tx_antennas):
             rng = self._rng(number, q, p)
@@ -104,46 +134,62 @@ class mimo_channel:
             shadow = (
                 self._rng(number).normal() if self._shadowing == "common" else own_shadow
             )
-            links.append(self._sampled(delays, gains * self._shadow_gain(shadow)))
-        return self._stacked(links, precursor())
+            gains = self._by_direction(gains * self._shadow_gain(shadow), number, q, p)
+            links.append(self._sampled(delays, gains, offset))
+        return links
 
-    def _room(self, room: room_channel, number: int) -> impulse_response:
+    def _room(self, room: room_channel, number: int, offset: float) -> list[Array]:
         rng = self._rng(number)
         shadow = self._shadow_gain(rng.normal())
         delays, gains = draw_room(room, self.tx_antennas, self.rx_antennas, rng)
-        links = [
-            self._sampled(link, gains * shadow) for link in delays.reshape(-1, len(gains))
+        parts = self._by_direction(gains * shadow, number, 0, 0)
+        return [
+            self._sampled(link, parts, offset) for link in delays.reshape(-1, len(gains))
         ]
-        return self._stacked(links, precursor())
 
-    def _measured(self, measured: measured_channel, number: int) -> impulse_response:
+    def _measured(
+        self, measured: measured_channel, number: int, offset: float
+    ) -> tuple[list[Array], int]:
         taps = measured_taps(measured, self.tx_antennas, self.rx_antennas, number)
-        taps = taps.reshape(-1, taps.shape[2])
         rate = measured.sample_rate or self.sample_rate
-        steps = np.arange(taps.shape[1])
+        steps = np.arange(taps.shape[2])
         if np.iscomplexobj(taps) and self.dtype.kind != "c":
             raise ValueError(
                 f"{measured.path} holds complex baseband responses, but the signal is real "
                 "passband; sample_type must be 'complex'"
             )
         is_passband = np.isrealobj(taps) and measured.sample_rate > 2 * self._carrier
-        if is_passband and self.dtype.kind == "c":
-            taps = self._turned(steps / rate, taps)
+        centre = offset + (self._carrier if is_passband and self.dtype.kind == "c" else 0)
+        if offset and abs(centre) + self.sample_rate / 2 > rate / 2:
+            raise ValueError(
+                f"{measured.path}, at {rate:g} samples a second, does not cover the band "
+                f"{offset:g} Hz from the carrier"
+            )
+        links = self._tap_parts(_turned(steps / rate, taps, centre), number)
         if rate == self.sample_rate:
-            return self._stacked([*taps], 0)
+            return links, 0
         # Faster sampling must not repeat the measured band beyond its edges.
         ratio = self.sample_rate / rate
-        links = [sampled(steps * ratio, link, max(1, ratio)) for link in taps]
-        return self._stacked(links, precursor(max(1, ratio)))
+        stretch = max(1, ratio)
+        return [sampled(steps * ratio, link, stretch) for link in links], precursor(stretch)
 
-    def _stacked(self, links: list[Array], lead: int) -> impulse_response:
-        length = max(map(len, links))
-        taps = np.array([np.pad(link, (0, length - len(link))) for link in links])
-        taps = (
-            taps.reshape(self.rx_antennas, self.tx_antennas, length)
-            * self._tx_gains[:, None]
-        )
-        return impulse_response(as_samples("channel", taps, self.dtype), lead)
+    def _tap_parts(self, taps: Array, number: int) -> list[Array]:
+        pairs = np.ndindex(self.rx_antennas, self.tx_antennas)
+        return [self._by_direction(taps[q, p], number, q, p) for q, p in pairs]
+
+    def _by_direction(self, gains: Array, number: int, q: int, p: int) -> Array:
+        """A row of gains for each direction, in which the other rays are 0."""
+        if not self.doppler:
+            return gains[None]
+        directions = self._rng(number, q, p, 0).integers(_DIRECTIONS, size=len(gains))
+        return np.asarray(gains * (directions == np.arange(_DIRECTIONS)[:, None]))
+
+    def _shifts(self, number: int, offset: float) -> Array:
+        if not self.doppler:
+            return np.zeros(1)
+        steps = np.arange(_DIRECTIONS) + self._rng(number, 0, 0, 1).uniform()
+        largest = self.doppler * (1 + offset / self._carrier if self._carrier else 1)
+        return np.asarray(np.cos(np.pi * steps / _DIRECTIONS) * largest / self.sample_rate)
 
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
@@ -151,14 +197,9 @@ class mimo_channel:
     def _shadow_gain(self, deviations: float) -> float:
         return 1 if self._shadowing == "none" else 10 ** (_SHADOWING_DB * deviations / 20)
 
-    def _turned(self, delays: Array, gains: Array) -> Array:
-        return np.asarray(gains * np.exp(-2j * np.pi * self._carrier * delays))
-
-    def _sampled(self, delays: Array, gains: Array) -> Array:
-        is_baseband = self.dtype.kind == "c"
-        return sampled(
-            delays * self.sample_rate, self._turned(delays, gains) if is_baseband else gains
-        )
+    def _sampled(self, delays: Array, gains: Array, offset: float) -> Array:
+        centre = self._carrier + offset if self.dtype.kind == "c" else 0
+        return sampled(delays * self.sample_rate, _turned(delays, gains, centre))
 
     def _checked_gains(self, tx_gains: ArrayLike | None) -> Array:
         if tx_gains is None:
@@ -191,3 +232,7 @@ class mimo_channel:
                 f"not {taps.shape}"
             )
         return taps
+
+
+def _turned(delays: Array, gains: Array, frequency: float) -> Array:
+    return gains * np.exp(-2j * np.pi * frequency * delays) if frequency else gains

@@ -18,7 +18,8 @@ def precursor(stretch: float = 1) -> int:
 def sampled(times: Array, gains: Array, stretch: float = 1) -> Array:
     """Taps for rays at `times` in samples, with time 0 at tap precursor(stretch).
 
-    The frequency response is kept up to half the sample rate over `stretch`.
+    There is a row of taps for each row of gains. The frequency response is kept up to half
+    the sample rate over `stretch`.
     """
     reach = precursor(stretch)
     if max(times.max(), 2 * reach * len(times)) > MAX_SAMPLES:
@@ -30,7 +31,10 @@ def sampled(times: Array, gains: Array, stretch: float = 1) -> Array:
     )
 
     def summed(weights: Array) -> Array:
-        return np.bincount((bins + reach).ravel(), (weights[:, None] * shapes).ravel())
+        places = (bins + reach).ravel()
+        return np.array(
+            [np.bincount(places, (row[:, None] * shapes).ravel()) for row in weights]
+        )
 
     if np.iscomplexobj(gains):
         return np.asarray(summed(gains.real) + 1j * summed(gains.imag))

@@ -8,10 +8,11 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arguments import Array, finite_array, whole
+from .._kernels import encode, run_kernel
 from ._dispersion import dispersion_code
 
 
@@ -20,7 +21,7 @@ def diff_ppm_encode(
 ) -> Array:
     """Symbols to slots of shape (P, (len(symbols) + 1) * PM), like diff_ppm_encoder."""
     encoder = _native.diff_ppm_code(tx_antennas, positions, repetition).encoder()
-    return _encode(encoder, "symbols", symbols, np.float32)
+    return encode(encoder, "symbols", symbols, np.float32)
 
 
 def diff_ppm_decode(
@@ -35,7 +36,7 @@ def diff_ppm_decode(
     """Real or complex fingers of shape (Q, slots, L) to symbols, like diff_ppm_decoder."""
     samples, layout = _finger_samples(fingers)
     code = _native.diff_ppm_code(tx_antennas, positions, repetition)
-    return _run(code.decoder(layout, detector, memory), samples, np.uint8).ravel()
+    return run_kernel(code.decoder(layout, detector, memory), samples, np.uint8).ravel()
 
 
 def alamouti_ppm_encode(
@@ -43,7 +44,7 @@ def alamouti_ppm_encode(
 ) -> Array:
     """Symbols to slots of shape (P, len(symbols) * M), like alamouti_ppm_encoder."""
     encoder = _native.alamouti_ppm_code(positions, tx_antennas, feedback).encoder()
-    return _encode(encoder, "symbols", symbols, np.float32)
+    return encode(encoder, "symbols", symbols, np.float32)
 
 
 def alamouti_ppm_decode(
@@ -81,7 +82,7 @@ def alamouti_ppm_feedback(csi: ArrayLike, feedback_bits: int = 3) -> int:
 
 def linear_ppm_encode(symbols: ArrayLike, code: dispersion_code) -> Array:
     """Symbols to slots of shape (P, slots), like linear_ppm_encoder."""
-    return _encode(_native.linear_ppm_code(code).encoder(), "symbols", symbols, np.float32)
+    return encode(_native.linear_ppm_code(code).encoder(), "symbols", symbols, np.float32)
 
 
 def linear_ppm_decode(
@@ -107,8 +108,8 @@ def dstfc_map(
     bits: ArrayLike, modulation: str, window: int, *, tx_antennas: int = 2
 ) -> Array:
     """Bits to tones of shape (P, OFDM symbols, 100), like dstfc_mapper."""
-    mapper = _native.dstfc_code(modulation, window, tx_antennas).encoder()
-    tones = _encode(mapper, "bits", bits, np.complex64)
+    mapper = _native.tone_code(modulation, window, tx_antennas).encoder()
+    tones = encode(mapper, "bits", bits, np.complex64)
     return tones.reshape(tx_antennas, -1, _native.DATA_TONES)
 
 
@@ -119,8 +120,8 @@ def dstfc_demap(
     samples = finite_array("tones", tones, "rx_antennas", "symbols", "100")
     if samples.shape[2] != _native.DATA_TONES:
         raise ValueError(f"a symbol must have 100 tones, not {samples.shape[2]}")
-    demapper = _native.dstfc_code(modulation, window, tx_antennas).decoder(len(samples))
-    return _run(demapper, samples.astype(np.complex64), np.float32).ravel()
+    demapper = _native.tone_code(modulation, window, tx_antennas).decoder(len(samples))
+    return run_kernel(demapper, samples.astype(np.complex64), np.float32).ravel()
 
 
 def _finger_samples(fingers: ArrayLike) -> tuple[Array, Any]:
@@ -138,24 +139,8 @@ def _decode_coherently(
     if noise_correlation is not None:
         decoder.set_noise_correlation(noise_correlation)
     decoder.set_csi(csi)
-    symbols = _run(decoder, samples, np.uint8).ravel()
+    symbols = run_kernel(decoder, samples, np.uint8).ravel()
     if capped := decoder.capped_codewords:
         message = f"{capped} codewords reached max_nodes, and may not be the likeliest"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     return symbols
-
-
-def _encode(encoder: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:
-    array = np.asarray(values)
-    if array.ndim != 1 or array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be a flat array of whole numbers")
-    bad = array[~np.isin(array, np.arange(256))]
-    if bad.size:
-        raise ValueError(f"{name} must be whole numbers from 0 to 255, not {bad[0]}")
-    padded = np.pad(array.astype(np.uint8), (0, -len(array) % encoder.input_items))
-    return _run(encoder, padded[None], dtype)
-
-
-def _run(coder: Any, ports: Array, dtype: DTypeLike) -> Array:
-    raw = np.ascontiguousarray(ports).view(np.uint8).reshape(len(ports), -1)
-    return np.ascontiguousarray(coder.run(raw)).view(dtype)

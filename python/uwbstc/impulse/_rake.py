@@ -8,11 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._arguments import MAX_ANTENNAS, MAX_SAMPLES, Array, as_samples, sample_dtype, whole
 from .._block import Ports, StreamBlock, Tag
 from .._native import BURST_TAG
-from ..channel._response import CIR_KEY, impulse_response, uniform_vector
+from ..channel._response import CIR_KEY, CSI_KEY, impulse_response, uniform_vector
 from ._interference import checked_overlap, collected, shared_noise
 from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
-_CSI_KEY = pmt.intern("csi")
 _NOISE_KEY = pmt.intern("noise_correlation")
 _NEARLY_WHITE = 0.05  # as for cut root raised cosines a chip apart: not worth a search
 _GATHER_LIMIT = 2**20  # samples copied at once; many close fingers reuse each one often
@@ -124,7 +123,7 @@ class rake(StreamBlock):
             return [tag]
         try:
             response = impulse_response.from_pmt(tag.value)
-            arrays = [(_CSI_KEY, self.csi(response))]
+            arrays = [(CSI_KEY, self.csi(response))]
         except ValueError as error:
             self._count("invalid_csi", detail=str(error))
             return []

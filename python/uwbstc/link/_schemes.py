@@ -17,7 +17,7 @@ from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._rake import rake
 from ..impulse._shaper import pulse_shaper
 from ..impulse._waveform import ppm_waveform
-from ..ofdm._modem import SYMBOL_LENGTH, ofdm_demodulator, ofdm_modulator
+from ..ofdm._modem import ofdm_demodulator, ofdm_modulator
 
 _ECHO_TIME = 100e-9  # as in the papers: beyond nearly all of CM2's echoes
 _WINDOW = 25
@@ -158,7 +158,7 @@ def _coherent_ppm(settings: Settings) -> Chain:
 
 def _dstfc(settings: Settings) -> Chain:
     tx, rx, modulation = settings.tx, settings.rx, settings.modulation
-    block_bits = _native.dstfc_code(modulation, _WINDOW, tx).bits
+    block_bits = _native.tone_code(modulation, _WINDOW, tx).encoder().input_items
     demapper = _native.dstfc_demapper(modulation, _WINDOW, rx, tx_antennas=tx)
     return Chain(
         f"{modulation.upper()}, complex 528 MS/s",
@@ -168,7 +168,7 @@ def _dstfc(settings: Settings) -> Chain:
         bits_per_item=1,
         items_per_codeword=block_bits,
         bits_per_symbol=block_bits / tx / _native.DATA_TONES,
-        samples_per_symbol=SYMBOL_LENGTH / _native.DATA_TONES,
+        samples_per_symbol=165 / _native.DATA_TONES,
     )
 
 

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "convolutional.h"
+
+#include "arguments.h"
+
+#include <algorithm>
+#include <bitset>
+
+namespace gr::uwbstc::kernel {
+namespace {
+
+// 133, 165 and 171 in octal, reversed so that the lowest bit taps the newest input.
+constexpr std::array<unsigned, 3> generators{ 0155, 0127, 0117 };
+constexpr unsigned a = 1, b = 2, c = 4;
+constexpr int chunk = convolutional_code::chunk_bits;
+
+class encoder final : public coder
+{
+public:
+    explicit encoder(const convolutional_code& code)
+        : coder({ 1, chunk, 1 }, { 1, code.coded_bits(chunk), 1 }, remainder::finish),
+          d_code(code)
+    {
+        for (unsigned inputs = 0; inputs < d_outputs.size(); ++inputs) {
+            d_outputs[inputs] = convolutional_code::outputs(inputs);
+        }
+    }
+
+    void restart() override { d_inputs = 0; }
+
+    int process(const void* const* in, void* const* out) override
+    {
+        read_bits(in[0], chunk, d_bits.data());
+        return encode(chunk, static_cast<std::uint8_t*>(out[0]));
+    }
+
+    int finish(const void* const* in, int items, void* const* out) override
+    {
+        d_bits.fill(0);
+        read_bits(in[0], items, d_bits.data());
+        return encode(items + convolutional_code::tail_bits,
+                      static_cast<std::uint8_t*>(out[0]));
+    }
+
+private:
+    int encode(int bits, std::uint8_t* coded)
+    {
+        int written = 0;
+        for (int i = 0, phase = 0; i < bits; ++i) {
+            d_inputs = (d_inputs << 1 | d_bits[i]) % d_outputs.size();
+            for (unsigned output = a; output <= c; output <<= 1) {
+                if ((d_code.kept[phase] & output) != 0) {
+                    coded[written++] = (d_outputs[d_inputs] & output) != 0 ? 1 : 0;
+                }
+            }
+            phase = phase + 1 == d_code.period() ? 0 : phase + 1;
+        }
+        return written;
+    }
+
+    convolutional_code d_code;
+    std::array<unsigned, std::size_t{ 2 } * convolutional_code::states> d_outputs{};
+    std::array<std::uint8_t, chunk + convolutional_code::tail_bits> d_bits{};
+    unsigned d_inputs = 0;
+};
+
+} // namespace
+
+convolutional_code::convolutional_code(const std::string& code_rate)
+    : kept(checked_choice<std::vector<unsigned>>(
+          "code_rate",
+          code_rate,
+          { { "1/3", { a | b | c } },
+            { "1/2", { a | c } },
+            { "5/8", { a | b, c, a | b, c, a | b } },
+            { "3/4", { a | b, c, c } } }))
+{
+}
+
+unsigned convolutional_code::outputs(unsigned inputs)
+{
+    unsigned bits = 0;
+    for (unsigned i = 0; i < generators.size(); ++i) {
+        bits |= (std::bitset<7>(inputs & generators[i]).count() % 2) << i;
+    }
+    return bits;
+}
+
+int convolutional_code::coded_bits(int bits) const
+{
+    int total = 0;
+    for (int phase = 0; phase < period(); ++phase) {
+        const int times = (bits + period() - 1 - phase) / period();
+        total += times * static_cast<int>(std::bitset<3>(kept[phase]).count());
+    }
+    return total;
+}
+
+std::unique_ptr<coder> make_convolutional_encoder(const convolutional_code& code)
+{
+    return std::make_unique<encoder>(code);
+}
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coder.h"
+#include "pilot_tracker.h"
+#include "tone_layout.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <optional>
+
+namespace gr::uwbstc::kernel {
+
+//! Data tones to samples, by a unitary transform. The antennas take the pilots in turn.
+class ofdm_modulator final : public coder
+{
+public:
+    ofdm_modulator(const tone_layout& layout, int tx_antennas);
+
+    std::int64_t most_output_items(std::int64_t codewords) const override
+    {
+        return codewords * output().items;
+    }
+
+    void restart() override { d_symbol = 0; }
+    int process(const void* const* in, void* const* out) override;
+
+private:
+    tone_layout d_layout;
+    Eigen::ArrayXcf d_factors; // per bin
+    gr::fft::fft_complex_rev d_transform;
+    std::int64_t d_symbol = 0;
+};
+
+//! Samples to data tones, by overlap-add.
+class ofdm_demodulator final : public coder
+{
+public:
+    //! \param track whether to remove the drift that the pilots show
+    ofdm_demodulator(const tone_layout& layout, int rx_antennas, int overlap, bool track);
+
+    void restart() override;
+    int process(const void* const* in, void* const* out) override;
+
+private:
+    void transform(const std::complex<float>* samples);
+    void turn_back(pilot_tracker::drift drift);
+
+    tone_layout d_layout;
+    int d_overlap;
+    Eigen::ArrayXcf d_data_factors;
+    Eigen::ArrayXcf d_pilot_factors;
+    Eigen::ArrayXXcf d_pilots;
+    Eigen::ArrayXcf d_turns;
+    gr::fft::fft_complex_fwd d_transform;
+    std::optional<pilot_tracker> d_tracker;
+    std::int64_t d_symbol = 0;
+};
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+namespace gr::uwbstc::kernel {
+
+/*!
+ * Follows the drift of the carrier's phase and of the timing through a burst.
+ *
+ * It needs no channel knowledge: each pilot is compared with its own mean so far, in the
+ * same band. So a pilot that is faded, or is sent by a dead antenna, has little weight.
+ */
+class pilot_tracker
+{
+public:
+    //! The phase at tone k is `phase + k * slope`.
+    struct drift {
+        double phase;
+        double slope;
+    };
+
+    //! \param tones the number of each pilot tone
+    pilot_tracker(const std::vector<int>& tones, int rx_antennas, int bands);
+
+    void restart();
+
+    //! What the next symbol is expected to have.
+    drift prediction() const;
+
+    //! \param pilots a column per antenna, divided by what was sent
+    drift update(const Eigen::ArrayXXcf& pilots, int band);
+
+private:
+    //! A Kalman filter for a value that grows at a nearly steady rate.
+    struct ramp {
+        Eigen::Vector2d state; // the value, and its step per symbol
+        Eigen::Matrix2d covariance;
+        Eigen::Vector2d wander; // the variance that each symbol adds
+
+        void predict();
+        void correct(double error, double variance);
+    };
+
+    void straighten(const Eigen::ArrayXXcf& pilots, drift by);
+    void measure(const Eigen::ArrayXXcd& mean);
+
+    Eigen::ArrayXd d_tones;
+    std::vector<Eigen::ArrayXXcd> d_means;
+    std::vector<int> d_visits;
+    Eigen::ArrayXXcd d_straight;
+    Eigen::ArrayXcd d_products;
+    Eigen::ArrayXd d_weights;
+    ramp d_phase;
+    ramp d_slope;
+    double d_noise = 0;
+    int d_measurements = 0;
+};
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The example flowgraphs, compiled with grcc and run."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import uwbstc
+
+ROOT = Path(__file__).parents[1]
+
+LIVE_START = """
+import time
+from PyQt5 import Qt
+from gnuradio import blocks
+application = Qt.QApplication([])
+
+def run_until(graph, is_done):
+    graph.start()
+    while not is_done():
+        application.processEvents()
+        time.sleep(0.02)
+    graph.stop()
+    graph.wait()
+"""
+
+
+@pytest.fixture
+def call(tmp_path):
+    (tmp_path / "home").mkdir()
+    environment = {
+        **os.environ,
+        "HOME": str(tmp_path / "home"),
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+    return lambda *command: subprocess.run(
+        command, cwd=tmp_path, env=environment, timeout=120, check=True
+    )
+
+
+@pytest.mark.parametrize(
+    "example", sorted(ROOT.glob("examples/*_link.grc")), ids=lambda p: p.stem
+)
+def test_the_example_compiles_and_carries_a_file(example, tmp_path, call):
+    call("grcc", "-o", tmp_path, example)
+    script = (sys.executable, f"{example.stem}.py")
+    call(*script)
+    assert (tmp_path / "received.txt").read_bytes() == Path(uwbstc.SAMPLE_FILE).read_bytes()
+
+    sent = bytes(range(200))
+    (tmp_path / "sent").write_bytes(sent)
+    call(*script, "-i", "sent", "-o", "noisy", "-s", "0")
+    noisy = (tmp_path / "noisy").read_bytes()
+    assert len(noisy) == len(sent)
+    assert noisy != sent
+
+
+def test_the_live_example_shows_a_constellation_and_an_error_rate(tmp_path, call):
+    call("grcc", "-o", tmp_path, ROOT / "examples/mb_ofdm_live.grc")
+    script = """
+import numpy, pmt
+from mb_ofdm_live import mb_ofdm_live
+for snr_db, least, most in [(5, 1e-3, 0.2), (25, 0, 0)]:
+    graph, rates, points = mb_ofdm_live(), blocks.vector_sink_f(), blocks.message_debug()
+    graph.set_snr_db(snr_db)
+    graph.connect(graph.error_rate, rates)
+    graph.msg_connect((graph.demapper, "constellation"), (points, "store"))
+    run_until(graph, lambda: len(rates.data()) > 500)
+    assert least <= rates.data()[500] <= most, rates.data()
+parts = pmt.to_python(pmt.cdr(points.get_message(0))).view(numpy.float32)
+assert numpy.median(abs(abs(parts) - 0.5**0.5)) < 0.1
+"""
+    call(sys.executable, "-c", LIVE_START + script)
