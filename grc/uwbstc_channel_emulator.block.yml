@@ -24,8 +24,8 @@ parameters:
     label: Channel
     dtype: enum
     default: "'cm2'"
-    options: ["'awgn'", "'cm1'", "'cm2'", "'cm3'", "'cm4'", "'room'", "'file'", "'taps'"]
-    option_labels: [AWGN, CM1, CM2, CM3, CM4, Room, Measured, Own Taps]
+    options: ["'awgn'", "'cm1'", "'cm2'", "'cm3'", "'cm4'", "'room'", "'exponential'", "'file'", "'taps'"]
+    option_labels: [AWGN, CM1, CM2, CM3, CM4, Room, Exponential, Measured, Own Taps]
 -   id: taps
     label: Taps
     dtype: raw
@@ -46,6 +46,11 @@ parameters:
     dtype: bool
     default: 'False'
     hide: ${ 'part' if 'room' in str(model) else 'all' }
+-   id: delay_spread
+    label: Delay Spread (samples)
+    dtype: real
+    default: '5'
+    hide: ${ 'none' if 'exponential' in str(model) else 'all' }
 -   id: path
     label: File
     dtype: file_open
@@ -95,12 +100,17 @@ parameters:
     label: Bits per Symbol
     dtype: real
     default: '1'
-    hide: ${ 'none' if 'ebn0' in str(snr_type) else 'all' }
+    hide: ${ 'none' if 'ebn0' in str(snr_type) and not link else 'all' }
 -   id: samples_per_symbol
     label: Samples per Symbol
     dtype: real
     default: '1'
-    hide: ${ 'none' if 'received' in str(snr_type) else 'all' }
+    hide: ${ 'none' if 'received' in str(snr_type) and not link else 'all' }
+-   id: link
+    label: Packet Link
+    dtype: raw
+    default: None
+    hide: ${ 'none' if link else 'part' }
 -   id: block_length
     label: Fading Block (samples)
     dtype: int
@@ -181,6 +191,8 @@ asserts:
 - ${ len(room_size) == 3 and 2 <= min(room_size) and max(room_size) <= 100 }
 - ${ 'file' not in str(model) or path.lower().endswith(('.npy', '.mat', '.csv')) }
 - ${ file_rate >= 0 }
+- ${ 0 <= delay_spread <= 1000 }
+- ${ link is None or isinstance(link, uwbstc.link_settings) }
 
 templates:
     imports: |-
@@ -190,6 +202,7 @@ templates:
         <%
             source = {
                 "'room'": f'uwbstc.room_channel({antenna_spacing}, ({room_size}), {line_of_sight})',
+                "'exponential'": f'uwbstc.exponential_channel({delay_spread})',
                 "'file'": f'uwbstc.measured_channel({path}, {file_rate}, time_axis={time_axis}, '
                           f'variable={mat_variable}, normalise={normalise})',
                 "'taps'": f'({taps})',
@@ -203,7 +216,11 @@ templates:
                 shadowing=${shadowing}, align_links=${align_links}, tx_gains=${gains},
                 doppler=${doppler}, seed=${seed}),
             ${snr_db}, ${snr_type},
+        % if link():
+            **uwbstc.noise_settings(${link}),
+        % else:
             bits_per_symbol=${bits_per_symbol}, samples_per_symbol=${samples_per_symbol},
+        % endif
             block_length=${block_length}, hop_offsets=numpy.ravel((${hop_offsets})),
             hop_length=${hop_length}, burst_tag=${burst_tag})
     callbacks:
@@ -214,6 +231,7 @@ documentation: |-
 
     Channel: AWGN gives every link a gain of 1. CM1 (line of sight) to CM4 (extreme) are the IEEE 802.15.3a models. Own Taps has shape (RX Antennas, TX Antennas, taps).
     Room: mirror-image echoes and diffuse clusters, in which the Antenna Spacing sets the correlation. It is only in the style of Kunisch and Pamp's model.
+    Exponential: Rayleigh taps with this RMS Delay Spread, at any sample rate.
     Measured: impulse responses from a .npy, .mat or .csv file, resampled from the File Rate (0 means the Sample Rate). Each row is a link; set Time Axis to 0 if each column is.
     Sample Rate: sets how many samples the echoes span.
     Carrier: sets each ray's phase in complex baseband.
@@ -222,6 +240,7 @@ documentation: |-
     SNR Type: Eb/N0 and Es/N0 count transmitted energy. Received holds the ratio per sample, for each realisation and antenna.
     Bits per Symbol: information bits per symbol duration, or per tone. It is log2(P*M)/P for differential PPM, log2(M) for Alamouti PPM, and an MB-OFDM Mode's bits_per_tone.
     Samples per Symbol: the waveform's symbol length, or that mode's samples_per_tone.
+    Packet Link: after a Packet Transmitter, the name of its settings. It replaces those two numbers.
 
     Fading Block: samples per realisation. 0 means a whole burst.
     Doppler: the largest shift at the carrier. It needs complex samples.

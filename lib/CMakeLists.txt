@@ -13,6 +13,8 @@ add_library(uwbstc-kernel STATIC
     kernel/ofdm_modem.cc
     kernel/pilot_tracker.cc
     kernel/pipeline.cc
+    kernel/preamble_detector.cc
+    kernel/pulse_rake.cc
     kernel/scrambler.cc
     kernel/sphere_decoder.cc
     kernel/tone_code.cc
@@ -26,6 +28,8 @@ add_library(uwbstc-kernel STATIC
 target_include_directories(uwbstc-kernel
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::Highway)
+# Input is checked on the way in, so complex products need no care for Inf and NaN.
+target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 add_library(gnuradio-uwbstc SHARED
     alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)

@@ -3,6 +3,7 @@
 
 import itertools
 import threading
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -36,13 +37,27 @@ def source(items, tags=()):
     return make(items.ravel().tolist(), False, length, [make_tag(*tag) for tag in tags])
 
 
-def finish(graph, chunk=10**7, timeout=60, meanwhile=lambda: None):
+def connected(chain):
+    graph = gr.top_block()
+    for sender, receiver in itertools.pairwise(chain):
+        for port in range(sender.output_signature().min_streams()):
+            graph.connect((sender, port), (receiver, port))
+    return graph
+
+
+def finish(graph, chunk=10**7, timeout=60, meanwhile=lambda: None, until=None):
+    """Runs until the stream ends; or, if it never does, until the condition holds."""
     graph.start(chunk)
     meanwhile()
+    deadline = time.monotonic() + timeout
+    if until:
+        while not until() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        graph.stop()
     waiter = threading.Thread(target=graph.wait, daemon=True)
     waiter.start()
     waiter.join(timeout)
-    hung = waiter.is_alive()
+    hung = waiter.is_alive() or time.monotonic() > deadline
     graph.stop()
     assert not hung, "the flowgraph did not end"
 
@@ -50,12 +65,9 @@ def finish(graph, chunk=10**7, timeout=60, meanwhile=lambda: None):
 def run(chain, inputs, dtype, tags=(), chunk=10**7):
     """`inputs` has a row per port, each with the tags. No work call exceeds `chunk`."""
     chain = chain if isinstance(chain, list) else [chain]
-    graph = gr.top_block()
+    graph = connected(chain)
     for port, items in enumerate(inputs):
         graph.connect(source(items, tags), (chain[0], port))
-    for sender, receiver in itertools.pairwise(chain):
-        for port in range(sender.output_signature().min_streams()):
-            graph.connect((sender, port), (receiver, port))
     signature = chain[-1].output_signature()
     length = signature.sizeof_stream_item(0) // np.dtype(dtype).itemsize
     make = getattr(blocks, f"vector_sink_{_SUFFIX[np.dtype(dtype).name]}")

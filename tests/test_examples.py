@@ -2,8 +2,10 @@
 """The example flowgraphs, compiled with grcc and run."""
 
 import os
+import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -28,17 +30,21 @@ def run_until(graph, is_done):
 
 
 @pytest.fixture
-def call(tmp_path):
+def surroundings(tmp_path):
     (tmp_path / "home").mkdir()
     environment = {
         **os.environ,
         "HOME": str(tmp_path / "home"),
         "GRC_BLOCKS_PATH": str(ROOT / "grc"),
         "QT_QPA_PLATFORM": "offscreen",
+        "PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *sys.path]),
     }
-    return lambda *command: subprocess.run(
-        command, cwd=tmp_path, env=environment, timeout=120, check=True
-    )
+    return {"cwd": tmp_path, "env": environment}
+
+
+@pytest.fixture
+def call(surroundings):
+    return lambda *command: subprocess.run(command, timeout=120, check=True, **surroundings)
 
 
 @pytest.mark.parametrize(
@@ -74,3 +80,47 @@ parts = pmt.to_python(pmt.cdr(points.get_message(0))).view(numpy.float32)
 assert numpy.median(abs(abs(parts) - 0.5**0.5)) < 0.1
 """
     call(sys.executable, "-c", LIVE_START + script)
+
+
+@pytest.mark.parametrize("driver", ["usrp", "soapy"])
+def test_the_radio_examples_work_with_a_stand_in(driver, tmp_path, call):
+    examples = [ROOT / f"examples/{driver}_{end}.grc" for end in ("tx", "rx")]
+    call("grcc", "-o", tmp_path, *examples)
+    script = f"""
+import stand_in
+bench = stand_in.install(setattr)
+import {driver}_tx, {driver}_rx
+sender = {driver}_tx.{driver}_tx()
+getattr({driver}_tx, "snippets_main_after_init", id)(sender)
+run_until(sender, lambda: len(bench.bursts) > 5)
+assert not bench.violations, bench.violations
+listener = {driver}_rx.{driver}_rx()
+run_until(listener, lambda: listener.listener.counters()["good_payloads"] > 4)
+assert listener.listener.packet_error_rate() == 0
+"""
+    call(sys.executable, "-c", LIVE_START + script)
+
+
+def test_a_file_crosses_two_processes_over_zeromq(tmp_path, call, surroundings):
+    call("grcc", "-o", tmp_path, *ROOT.glob("examples/zmq_*.grc"))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+    processes = [
+        subprocess.Popen(
+            [sys.executable, script, "-a", address], stdin=subprocess.PIPE, **surroundings
+        )
+        for script in ("zmq_tx.py", "zmq_rx.py")
+    ]
+    received, sent = tmp_path / "received.txt", Path(uwbstc.SAMPLE_FILE).read_bytes()
+    deadline = time.monotonic() + 60
+    try:
+        while not (received.exists() and received.read_bytes() == sent):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        for process in processes:
+            process.communicate(b"\n", timeout=30)
+            assert process.returncode == 0
+    finally:
+        for process in processes:
+            process.kill()

@@ -2,6 +2,7 @@
 """The block definitions and the examples, through GNU Radio Companion's own code."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ DEFINITIONS = {
 WAVEFORM = "variable_uwbstc_ppm_waveform"
 CODE = "variable_uwbstc_linear_code"
 MODE = "variable_uwbstc_ofdm_mode"
-VARIABLES = {WAVEFORM: "waveform", CODE: "code", MODE: "mode"}
+LINK = "variable_uwbstc_link_settings"
+VARIABLES = {WAVEFORM: "waveform", CODE: "code", MODE: "mode", LINK: "link"}
 OPTIONS = [
     (key, parameter["id"], option)
     for key, definition in DEFINITIONS.items()
@@ -96,6 +98,8 @@ def test_every_block_has_a_documented_definition():
         ("uwbstc_ofdm_modulator", "tx_antennas", 2),
         ("uwbstc_ofdm_demodulator", "overlap", 0),
         ("uwbstc_ofdm_modulator", "mode", "mode"),
+        ("uwbstc_channel_emulator", "link", "link"),
+        ("uwbstc_radio_faults", "antennas", 2),
         ("uwbstc_ofdm_demodulator", "mode", "uwbstc.ofdm_mode(fft_size=64)"),
     ],
 )
@@ -103,8 +107,13 @@ def test_every_option_is_valid_and_gives_working_code(
     platform, tmp_path, key, name, option
 ):
     (tmp_path / "h.csv").write_text("1,2\n3,4\n")
-    needed = {"'file'": {"path": tmp_path / "h.csv"}, "ppm": {"tx_antennas": 1}}
-    block = place(platform, key, **{name: option}, **needed.get(option, {}))
+    needed = {"file": {"path": tmp_path / "h.csv"}, "ppm": {"tx_antennas": 1}}
+    values = needed.get(str(option).strip("'"), {})
+    if (key, name) == ("uwbstc_receiver", "detector"):
+        schemes = map(uwbstc.link_settings, ["dstfc", "diff-ppm", "alamouti-ppm"])
+        link = next(s for s in schemes if option.strip("'") in ("", *s.detectors))
+        values = {"settings": f"uwbstc.{link}"}
+    block = place(platform, key, **{name: option}, **values)
     assert errors(block) == []
     if key in VARIABLES:
         made, shown = instantiate(block), block.parent.namespace[block.name]
@@ -115,7 +124,9 @@ def test_every_option_is_valid_and_gives_working_code(
 
 @pytest.mark.parametrize("key", [key for key in DEFINITIONS if key.startswith("uwbstc_")])
 def test_ports_follow_the_antenna_counts(platform, key):
-    antennas = 1 if "dstfc" in key else 2 if "linear" in key or "mapper" in key else 3
+    antennas = (
+        1 if "dstfc" in key else 2 if re.search("linear|mapper|transmitter", key) else 3
+    )
     wanted = {"tx_antennas": antennas, "rx_antennas": 4, "fingers": 7}
     known = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})
@@ -176,6 +187,11 @@ def test_values_typed_loosely_give_working_code(platform, key, values):
         ("uwbstc_ofdm_two_pass_decoder", {"mode": "uwbstc.ofdm_mode('stfc')"}),
         ("uwbstc_viterbi_decoder", {"code_rate": "1/2"}),
         (MODE, {"rate": 200, "modulation": "dcm"}),
+        ("uwbstc_transmitter", {"tx_antennas": 1}),
+        ("uwbstc_transmitter", {"source": "file"}),
+        ("uwbstc_receiver", {"detector": "'tracking'"}),
+        ("uwbstc_radio_faults", {"delays": [1, 2]}),
+        (LINK, {"tx_antennas": 3}),
         (CODE, {"tx_antennas": 7}),
         (WAVEFORM, {"frame_length": 5}),
         (WAVEFORM, {"sample_rate": 1e6}),

@@ -87,13 +87,7 @@ protected:
 
     void read_samples(const float* from, int size, float* to)
     {
-        unsigned unusable = 0;
-        for (int i = 0; i < size; ++i) {
-            const bool usable = is_usable(from[i]);
-            to[i] = usable ? from[i] : 0.0F;
-            unusable += usable ? 0 : 1;
-        }
-        d_faults[invalid_sample] += unusable;
+        d_faults[invalid_sample] += copy_usable(from, size, to);
     }
 
 private:

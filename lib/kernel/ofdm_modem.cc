@@ -4,11 +4,27 @@
 #include "arguments.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::uwbstc::kernel {
 namespace {
 
-using sample = std::complex<float>;
+//! Multiplies each row by the turn that undoes the drift at its tone. The tones rise.
+template <class Rows>
+void turn_back(Rows& rows, const std::vector<int>& tones, pilot_tracker::drift drift)
+{
+    auto turn = sample(std::polar(1.0, -drift.phase - drift.slope * tones[0]));
+    const auto step = sample(std::polar(1.0, -drift.slope));
+    // Powers of the step, so that each turn waits for only one product.
+    std::array<sample, 11> steps{ 1 };
+    for (std::size_t gap = 1; gap < steps.size(); ++gap) {
+        steps[gap] = steps[gap - 1] * step;
+    }
+    for (int i = 0; i < rows.rows(); ++i) {
+        turn *= steps[tones[i] - tones[std::max(i - 1, 0)]];
+        rows.row(i) *= turn;
+    }
+}
 
 port_layout tone_ports(const tone_layout& layout, int antennas)
 {
@@ -105,54 +121,111 @@ void ofdm_demodulator::restart()
 
 int ofdm_demodulator::process(const void* const* in, void* const* out)
 {
-    const auto& layout = d_layout;
-    const int half = static_cast<int>(layout.data.size()) / 2;
-    const auto* bins = d_transform.get_outbuf();
+    const int size = d_layout.fft_size;
+    auto folded = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), size);
     for (int antenna = 0; antenna < input().ports; ++antenna) {
-        transform(static_cast<const sample*>(in[antenna]));
-        auto* tones = static_cast<sample*>(out[antenna]);
-        for (int i = 0; i < half; ++i) {
-            tones[i] = bins[layout.data[i] + layout.fft_size];
-            tones[half + i] = bins[layout.data[half + i]];
+        const auto heard = Eigen::ArrayXcf::Map(static_cast<const sample*>(in[antenna]),
+                                                size + d_overlap);
+        folded = heard.head(size);
+        folded.head(d_overlap) += heard.tail(d_overlap);
+        gather(antenna, static_cast<sample*>(out[antenna]));
+    }
+    correct(out, {});
+    return 1;
+}
+
+void ofdm_demodulator::start(const burst_lock& lock, int overlap)
+{
+    d_lock = lock;
+    d_overlap = checked_range("overlap", overlap, 0, d_layout.suffix);
+    d_symbol = 0;
+    if (d_tracker) {
+        d_tracker->restart(pilot_tracker::after_preamble);
+    }
+    d_ramp.resize(d_layout.fft_size + overlap);
+    const auto step = std::polar(1.0, -lock.frequency);
+    std::complex<double> turn = 1;
+    for (auto& value : d_ramp) {
+        value = sample(std::exchange(turn, turn * step));
+    }
+}
+
+void ofdm_demodulator::read(const sample_span& samples, int symbols, sample* tones)
+{
+    const int size = d_layout.fft_size;
+    auto folded = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), size);
+    std::vector<void*> out(samples.antennas.size());
+    for (int symbol = 0; symbol < symbols; ++symbol) {
+        const auto start = position(0);
+        for (int antenna = 0; antenna < input().ports; ++antenna) {
+            const auto heard = Eigen::ArrayXcf::Map(
+                samples.at(antenna, start, size + d_overlap), size + d_overlap);
+            const auto dc = d_lock.dc[antenna];
+            folded = (heard.head(size) - dc) * d_ramp.head(size);
+            folded.head(d_overlap) +=
+                (heard.tail(d_overlap) - dc) * d_ramp.tail(d_overlap);
+            auto* target = tones + (antenna * symbols + symbol) * d_turns.size();
+            gather(antenna, target);
+            out[antenna] = target;
         }
-        for (int i = 0; i < d_pilots.rows(); ++i) {
-            d_pilots(i, antenna) = bins[layout.bin(layout.pilots[i])];
-        }
+        const auto time = start - d_lock.position;
+        const auto shift = time - d_symbol * d_layout.symbol_length();
+        correct(out.data(),
+                { d_lock.frequency * static_cast<double>(time),
+                  2 * M_PI * static_cast<double>(shift) / size });
+    }
+}
+
+std::int64_t ofdm_demodulator::position(int symbols) const
+{
+    return d_lock.position + (d_symbol + symbols) * d_layout.symbol_length() +
+           std::lround(delay());
+}
+
+double ofdm_demodulator::delay() const
+{
+    const int length = d_layout.symbol_length();
+    const double slope = d_tracker ? d_tracker->after(length).slope : 0;
+    return burst_lock::limited(-slope * d_layout.fft_size / (2 * M_PI),
+                               static_cast<double>(d_symbol * length));
+}
+
+void ofdm_demodulator::gather(int antenna, sample* tones)
+{
+    d_transform.execute();
+    const auto* bins = d_transform.get_outbuf();
+    const int half = static_cast<int>(d_layout.data.size()) / 2;
+    for (int i = 0; i < half; ++i) {
+        tones[i] = bins[d_layout.data[i] + d_layout.fft_size];
+        tones[half + i] = bins[d_layout.data[half + i]];
+    }
+    for (int i = 0; i < d_pilots.rows(); ++i) {
+        d_pilots(i, antenna) = bins[d_layout.bin(d_layout.pilots[i])];
+    }
+}
+
+// `known` is the drift that the carrier offset and a moved window have added.
+void ofdm_demodulator::correct(void* const* out, pilot_tracker::drift known)
+{
+    auto total = known;
+    if (d_tracker) {
+        d_pilots.colwise() *= d_pilot_factors * d_layout.polarity(d_symbol);
+        turn_back(d_pilots, d_layout.pilots, known);
+        const auto found =
+            d_tracker->update(d_pilots,
+                              d_layout.hops[d_symbol % d_layout.hops.size()],
+                              d_symbol == 0 ? 0 : d_layout.symbol_length());
+        total = { known.phase + found.phase, known.slope + found.slope };
     }
     d_turns = d_data_factors;
-    if (d_tracker) {
-        d_pilots.colwise() *= d_pilot_factors * layout.polarity(d_symbol);
-        turn_back(
-            d_tracker->update(d_pilots, layout.hops[d_symbol % layout.hops.size()]));
+    if (total.phase != 0 || total.slope != 0) {
+        turn_back(d_turns, d_layout.data, total);
     }
     for (int antenna = 0; antenna < input().ports; ++antenna) {
         Eigen::ArrayXcf::Map(static_cast<sample*>(out[antenna]), d_turns.size()) *=
             d_turns;
     }
     ++d_symbol;
-    return 1;
-}
-
-void ofdm_demodulator::transform(const sample* samples)
-{
-    const int size = d_layout.fft_size;
-    auto folded = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), size);
-    folded = Eigen::ArrayXcf::Map(samples, size);
-    folded.head(d_overlap) += Eigen::ArrayXcf::Map(samples + size, d_overlap);
-    d_transform.execute();
-}
-
-void ofdm_demodulator::turn_back(pilot_tracker::drift drift)
-{
-    int tone = d_layout.data[0];
-    auto turn = sample(std::polar(1.0, -drift.phase - drift.slope * tone));
-    const auto step = sample(std::polar(1.0, -drift.slope));
-    for (int i = 0; i < d_turns.size(); ++i) {
-        for (; tone < d_layout.data[i]; ++tone) {
-            turn *= step;
-        }
-        d_turns[i] *= turn;
-    }
 }
 
 } // namespace gr::uwbstc::kernel

@@ -3,6 +3,7 @@
 
 #include "coder.h"
 #include "pilot_tracker.h"
+#include "sample_span.h"
 #include "tone_layout.h"
 
 #include <gnuradio/fft/fft.h>
@@ -42,12 +43,26 @@ public:
     void restart() override;
     int process(const void* const* in, void* const* out) override;
 
+    //! Begins a packet's symbols, which read() then takes from where they drift to.
+    void start(const burst_lock& lock, int overlap);
+
+    //! Writes the next symbols' tones, with the shape (Q, symbols, tones).
+    void read(const sample_span& samples, int symbols, sample* tones);
+
+    //! Where the symbol lies that is this many ahead, without further drift.
+    std::int64_t position(int symbols) const;
+
+    //! How late the next symbol is expected to be, in samples.
+    double delay() const;
+
 private:
-    void transform(const std::complex<float>* samples);
-    void turn_back(pilot_tracker::drift drift);
+    void gather(int antenna, sample* tones);
+    void correct(void* const* out, pilot_tracker::drift known);
 
     tone_layout d_layout;
     int d_overlap;
+    burst_lock d_lock{};
+    Eigen::ArrayXcf d_ramp; // it undoes the carrier offset within a symbol
     Eigen::ArrayXcf d_data_factors;
     Eigen::ArrayXcf d_pilot_factors;
     Eigen::ArrayXXcf d_pilots;

@@ -6,24 +6,23 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-// Deviations per symbol, in radians. The slope's are at the outermost pilot, where a
-// clock error of 40 ppm gives 0.018.
-constexpr double first_phase_step = 0.1;
-constexpr double first_slope_step = 0.02;
-constexpr double phase_wander = 3e-3;
-constexpr double step_wander = 3e-5;
+// Deviations in radians, for one sample. The slope's are at the outermost pilot, where a
+// clock error of 40 ppm gives 1.1e-4.
+constexpr double first_slope_step = 1.2e-4;
+constexpr double phase_wander = 3e-4;
+constexpr double step_wander = 1.5e-8;
 
 constexpr int most_visits = 256; // so that the means follow a moving channel
 constexpr int most_measurements = 32;
 
 } // namespace
 
-void pilot_tracker::ramp::predict()
+void pilot_tracker::ramp::predict(double samples)
 {
-    const Eigen::Matrix2d step{ { 1, 1 }, { 0, 1 } };
+    const Eigen::Matrix2d step{ { 1, samples }, { 0, 1 } };
     state = step * state;
     covariance = step * covariance * step.transpose();
-    covariance.diagonal() += wander;
+    covariance.diagonal() += samples * wander;
 }
 
 void pilot_tracker::ramp::correct(double error, double variance)
@@ -42,38 +41,32 @@ pilot_tracker::pilot_tracker(const std::vector<int>& tones, int rx_antennas, int
     restart();
 }
 
-void pilot_tracker::restart()
+void pilot_tracker::restart(double frequency_deviation)
 {
     const auto start = [](double first_step, double scale) {
         const Eigen::Vector2d wander = scale * Eigen::Vector2d(phase_wander, step_wander);
         const Eigen::Vector2d doubt(0, scale * first_step);
-        // One step early, so that the first symbol is the origin of the drift.
-        const Eigen::Matrix2d back{ { 1, -1 }, { 0, 1 } };
         return ramp{ Eigen::Vector2d::Zero(),
-                     back * doubt.cwiseAbs2().asDiagonal() * back.transpose(),
+                     doubt.cwiseAbs2().asDiagonal(),
                      wander.cwiseAbs2() };
     };
-    d_phase = start(first_phase_step, 1);
+    d_phase = start(frequency_deviation, 1);
     d_slope = start(first_slope_step, 1 / d_tones.maxCoeff());
     std::fill(d_visits.begin(), d_visits.end(), 0);
     d_measurements = 0;
 }
 
-pilot_tracker::drift pilot_tracker::prediction() const
+pilot_tracker::drift
+pilot_tracker::update(const Eigen::ArrayXXcf& pilots, int band, double samples)
 {
-    return { d_phase.state.sum(), d_slope.state.sum() };
-}
-
-pilot_tracker::drift pilot_tracker::update(const Eigen::ArrayXXcf& pilots, int band)
-{
-    d_phase.predict();
-    d_slope.predict();
+    d_phase.predict(samples);
+    d_slope.predict(samples);
     auto& mean = d_means[band];
     if (d_visits[band] > 0) {
-        straighten(pilots, { d_phase.state[0], d_slope.state[0] });
+        straighten(pilots, after(0));
         measure(mean);
     }
-    const drift estimate{ d_phase.state[0], d_slope.state[0] };
+    const drift estimate = after(0);
     straighten(pilots, estimate);
     d_visits[band] = std::min(d_visits[band] + 1, most_visits);
     mean += (d_straight - mean) / d_visits[band];

@@ -24,22 +24,33 @@ public:
     //! \param tones the number of each pilot tone
     pilot_tracker(const std::vector<int>& tones, int rx_antennas, int bands);
 
-    void restart();
+    // How uncertain the carrier offset is, in radians per sample.
+    static constexpr double unaided = 6e-4;
+    static constexpr double after_preamble = 1.2e-4;
 
-    //! What the next symbol is expected to have.
-    drift prediction() const;
+    void restart(double frequency_deviation = unaided);
 
-    //! \param pilots a column per antenna, divided by what was sent
-    drift update(const Eigen::ArrayXXcf& pilots, int band);
+    //! What is expected this many samples after the latest update.
+    drift after(double samples) const
+    {
+        return { d_phase.state[0] + samples * d_phase.state[1],
+                 d_slope.state[0] + samples * d_slope.state[1] };
+    }
+
+    /*!
+     * \param pilots a column per antenna, divided by what was sent
+     * \param samples since the latest update; 0 for a burst's first
+     */
+    drift update(const Eigen::ArrayXXcf& pilots, int band, double samples);
 
 private:
     //! A Kalman filter for a value that grows at a nearly steady rate.
     struct ramp {
-        Eigen::Vector2d state; // the value, and its step per symbol
+        Eigen::Vector2d state; // the value, and its step per sample
         Eigen::Matrix2d covariance;
-        Eigen::Vector2d wander; // the variance that each symbol adds
+        Eigen::Vector2d wander; // the variance that each sample adds
 
-        void predict();
+        void predict(double samples);
         void correct(double error, double variance);
     };
 

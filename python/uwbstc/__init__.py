@@ -29,6 +29,8 @@ from ._native import (
     viterbi_decoder,
 )
 from .channel._emulator import channel_emulator
+from .channel._exponential import exponential_channel
+from .channel._faults import radio_faults
 from .channel._measured import measured_channel
 from .channel._mimo import mimo_channel
 from .channel._response import impulse_response
@@ -51,6 +53,13 @@ from .impulse._rake import rake
 from .impulse._shaper import pulse_shaper
 from .impulse._slot_model import simulate_fingers
 from .impulse._waveform import ppm_waveform
+from .link._deframing import packet
+from .link._files import file_assembler, file_packets
+from .link._framing import noise_settings
+from .link._pattern import pattern_meter, pattern_packets
+from .link._receiver import receiver
+from .link._settings import link_settings
+from .link._transmitter import transmitter
 from .ofdm._chain import ofdm_decode, ofdm_encode
 from .ofdm._mode import ofdm_mode
 from .ofdm._modem import ofdm_demodulator, ofdm_modulator
@@ -80,6 +89,9 @@ __all__ = [
     "dstfc_demapper",
     "dstfc_map",
     "dstfc_mapper",
+    "exponential_channel",
+    "file_assembler",
+    "file_packets",
     "gaussian_pulse",
     "impulse_response",
     "linear_code",
@@ -87,8 +99,10 @@ __all__ = [
     "linear_ppm_decoder",
     "linear_ppm_encode",
     "linear_ppm_encoder",
+    "link_settings",
     "measured_channel",
     "mimo_channel",
+    "noise_settings",
     "ofdm_decode",
     "ofdm_deinterleaver",
     "ofdm_demapper",
@@ -103,11 +117,17 @@ __all__ = [
     "ofdm_scrambler",
     "ofdm_spreader",
     "ofdm_two_pass_decoder",
+    "packet",
+    "pattern_meter",
+    "pattern_packets",
     "ppm_waveform",
     "pulse_shaper",
+    "radio_faults",
     "rake",
+    "receiver",
     "room_channel",
     "rrc_pulse",
     "simulate_fingers",
+    "transmitter",
     "viterbi_decoder",
 ]

@@ -1,51 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The base of the Python blocks: buffering, bursts, tags and faults."""
+"""The base of the Python stream blocks: buffering, bursts and tags."""
 
 import bisect
 import sys
-import threading
-import traceback
-import weakref
-from collections import Counter, deque
+from collections import deque
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from . import _native
 from ._arguments import Array
-
-_WORK_DONE = -1
-_BUFFER_BYTES = 2**20  # a call into Python is slow, so each should do much
-_PAGE_BYTES = 4096
-
-_FAULTS = {
-    "invalid_samples": "an input value is NaN, Inf or beyond 1e12; it is read as 0",
-    "invalid_csi": "a cir tag is unusable; it gives no channel knowledge",
-    "cut_symbols": "a burst or the stream ends inside a symbol; it is dropped",
-}
-
-
-class Ports(NamedTuple):
-    """One side of a block: parallel streams of items."""
-
-    number: int
-    dtype: np.dtype[Any]
-    shape: tuple[int, ...] = ()
-
-    def signature(self) -> list[Any]:
-        return [np.dtype((self.dtype, self.shape))] * self.number
-
-    def zeros(self, items: int) -> Array:
-        return np.zeros((self.number, items, *self.shape), self.dtype)
-
-    def buffer_items(self) -> int:
-        """A count that fills whole pages, as GNU Radio warns about any other."""
-        size = int(self.signature()[0].itemsize)
-        step = _PAGE_BYTES // int(np.gcd(size, _PAGE_BYTES))
-        return step * max(1, _BUFFER_BYTES // (size * step))
+from ._python_block import Ports, PythonBlock
 
 
 class Tag(NamedTuple):
@@ -55,24 +22,7 @@ class Tag(NamedTuple):
     source: Any = pmt.PMT_F
 
 
-_living: dict[int, "StreamBlock"] = {}
-_living_lock = threading.RLock()
-
-
-def _keep_alive(block: "StreamBlock") -> None:
-    """A flowgraph holds only a Python block's C++ half, and crashes without the other.
-
-    So hold every block here, and let go of earlier ones that nothing uses any more.
-    """
-    with _living_lock:
-        unconnected = [k for k in _living if _native.owner_count(_living[k].gateway) == 1]
-        for key in unconnected:
-            if (still_used := weakref.ref(_living.pop(key))()) is not None:
-                _living[key] = still_used
-        _living[id(block)] = block
-
-
-class StreamBlock(gr.basic_block):  # type: ignore[misc]
+class StreamBlock(PythonBlock):
     """Feeds a subclass its input, cut at burst tags, and holds what does not fit.
 
     Arrays have a row per port. Because the block keeps incomplete input and surplus
@@ -85,33 +35,17 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         """`rate` is the ratio of output items to input items."""
         if not isinstance(burst_tag, str):
             raise ValueError(f"burst_tag must be a string, not {burst_tag!r}")
-        super().__init__(type(self).__name__, inputs.signature(), outputs.signature())
-        self._inputs, self._outputs, self._rate = inputs, outputs, rate
+        super().__init__(inputs, outputs)
+        self._rate = rate
         self._burst_key = pmt.intern(burst_tag)
         self._has_started = False
         self._most_input = sys.maxsize  # per call
-        self._faults: Counter[str] = Counter()
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        for port in range(outputs.number):  # the form without a port prints a line
-            self.set_min_output_buffer(port, outputs.buffer_items())
-        _keep_alive(self)
-
-    def faults(self) -> dict[str, int]:
-        """How often each kind of bad input has been met. Empty if none has."""
-        return dict(self._faults)
 
     def start(self) -> bool:
         # A count of 0 means new buffers: what was left of the old stream no longer fits.
         if self.nitems_read(0) == 0 or not self._has_started:
             self._begin_stream()
         self._has_started = True
-        return True
-
-    def stop(self) -> bool:
-        # GNU Radio records a buffer's size as its limit, and then ignores the minimum.
-        for port in range(self._outputs.number):
-            if self.max_output_buffer(port) >= self.min_output_buffer(port):
-                self.set_max_output_buffer(port, -1)
         return True
 
     def _begin_stream(self) -> None:
@@ -150,14 +84,6 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
         self._held = items[:, used:]
         return items[:, : used + overhang if used else 0]
 
-    def _count(self, fault: str, number: int = 1, detail: str = "") -> None:
-        if fault not in self._faults:
-            self.logger.warn(
-                f"{_FAULTS[fault]}{detail and f' ({detail})'}. "
-                f"From now on this is only counted, as {fault}."
-            )
-        self._faults[fault] += number
-
     def _queue_tag(self, tag: Tag) -> None:
         """The offset counts input items from the start of the burst."""
         offset = self._burst_origin + self._output_offset(tag.offset)
@@ -166,15 +92,10 @@ class StreamBlock(gr.basic_block):  # type: ignore[misc]
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._pending or self._must_end_stream() else 1] * ninputs
 
-    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        try:
-            if not self._pending:
-                self._read(input_items, len(output_items[0]))
-            return self._write(output_items)
-        except Exception:
-            # An exception would kill this thread, and the flowgraph would never end.
-            self.logger.error(f"stopping the flowgraph:\n{traceback.format_exc()}")
-            return _WORK_DONE
+    def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if not self._pending:
+            self._read(input_items, len(output_items[0]))
+        return self._write(output_items)
 
     def _must_end_stream(self) -> bool:
         return self._burst_items > 0 and bool(_native.input_has_ended(self.gateway))

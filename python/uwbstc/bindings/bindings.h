@@ -16,6 +16,7 @@ using c_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 void bind_blocks(py::module& module);
 void bind_kernels(py::module& module);
 void bind_ofdm(py::module& module);
+void bind_sync(py::module& module);
 
 template <class Block, class Base = gr::uwbstc::coder_block>
 auto block_class(py::module& module, const char* name, const char* doc)

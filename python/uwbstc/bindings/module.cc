@@ -12,11 +12,28 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_kernels(module);
     bind_ofdm(module);
+    bind_sync(module);
 
     // What the Python blocks need to know and GNU Radio's bindings do not tell.
     module.def("input_has_ended", &gr::uwbstc::input_has_ended);
     module.def("owner_count",
                [](gr::block& block) { return block.weak_from_this().use_count(); });
+
+    // PMT's own bindings convert vectors one element at a time.
+    module.def("u8vector", [](const py::bytes& data) {
+        const auto bytes = static_cast<std::string>(data);
+        return pmt::make_blob(bytes.data(), bytes.size());
+    });
+    module.def("bytes_of", [](const pmt::pmt_t& vector) {
+        return py::bytes(static_cast<const char*>(pmt::blob_data(vector)),
+                         pmt::blob_length(vector));
+    });
+    module.def("c32vector", [](const c_array<gr_complex>& values) {
+        return pmt::init_c32vector(values.size(), values.data());
+    });
+    module.def("f32vector", [](const c_array<float>& values) {
+        return pmt::init_f32vector(values.size(), values.data());
+    });
 
     // So that tests can run each instruction set. Target 0 restores the best one.
     module.def("simd_targets", [] {

@@ -217,8 +217,6 @@ void bind_stage_kernels(py::module& module)
         .def_readonly("guards_per_side", &tone_layout::guards_per_side);
     py::class_<ofdm_modulator, coder>(module, "modulator")
         .def(py::init<const tone_layout&, int>());
-    py::class_<ofdm_demodulator, coder>(module, "demodulator")
-        .def(py::init<const tone_layout&, int, int, bool>());
 }
 
 } // namespace

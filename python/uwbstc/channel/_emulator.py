@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arguments import MAX_SAMPLES, Array, choice, finite_array, positive, whole, within
-from .._block import Ports, StreamBlock, Tag
+from .._block import StreamBlock, Tag
 from .._native import BURST_TAG
+from .._python_block import Ports
 from ._mimo import mimo_channel
 from ._propagation import Propagation
 from ._response import CIR_KEY
 
-SNR_TYPES = ("ebn0", "esn0", "received")
+SNR_LABELS = {"ebn0": "Eb/N0", "esn0": "Es/N0", "received": "SNR"}
 _NOISE_KEY = (0, 0)  # the channel's own random streams have keys of other lengths
 _MOST_REALISATIONS_PER_CALL = 16
 _MOST_MOVING_SAMPLES_PER_CALL = 2**14
@@ -41,6 +42,7 @@ class channel_emulator(StreamBlock):
             the ratio per sample, held for each realisation and receive antenna.
         bits_per_symbol: information bits per symbol, for "ebn0".
         samples_per_symbol: for "received". For OFDM, ofdm_mode has both numbers.
+        symbol_energy: the transmitter's, if it is not 1.
         block_length: samples per realisation. 0 means a whole burst.
         hop_offsets: the bands that both ends visit from the start of a burst, in Hz from
             the carrier. Echoes that arrive in another band's time are not heard.
@@ -56,6 +58,7 @@ class channel_emulator(StreamBlock):
         *,
         bits_per_symbol: float = 1.0,
         samples_per_symbol: float = 1.0,
+        symbol_energy: float = 1.0,
         block_length: int = 0,
         hop_offsets: Sequence[float] = (0.0,),
         hop_length: int = 165,
@@ -70,9 +73,10 @@ class channel_emulator(StreamBlock):
             burst_tag,
         )
         self._channel = channel
-        self._snr_type = choice("snr_type", snr_type, SNR_TYPES)
+        self._snr_type = choice("snr_type", snr_type, SNR_LABELS)
         self._bits_per_symbol = positive("bits_per_symbol", bits_per_symbol)
         self._samples_per_symbol = positive("samples_per_symbol", samples_per_symbol)
+        self._symbol_energy = positive("symbol_energy", symbol_energy)
         self._block_length = whole("block_length", block_length, 0) or math.inf
         self.set_snr_db(snr_db)
         offsets = finite_array("hop_offsets", hop_offsets, "hops").tolist()
@@ -152,7 +156,9 @@ class channel_emulator(StreamBlock):
     def _noise(self, length: int) -> Array:
         dtype = self._outputs.dtype
         dimensions = 2 if dtype.kind == "c" else 1
-        variance = np.full(self._outputs.number, 10 ** (-self._snr_db / 10))
+        variance = np.full(
+            self._outputs.number, self._symbol_energy * 10 ** (-self._snr_db / 10)
+        )
         if self._snr_type == "received":
             variance *= self._propagation.energy / self._samples_per_symbol / dimensions
         else:

@@ -17,6 +17,7 @@ from .._arguments import (
     whole,
     within,
 )
+from ._exponential import draw_taps, exponential_channel
 from ._files import FILE_TYPES
 from ._ieee import MODELS, Model, draw_rays
 from ._measured import measured_channel, measured_taps
@@ -25,7 +26,7 @@ from ._response import impulse_response
 from ._room import draw_room, room_channel
 from ._sampling import precursor, sampled
 
-CHANNELS = ("awgn", *MODELS, "room")
+CHANNELS = ("awgn", *MODELS, "room", "exponential")
 _SHADOWING_DB = 3.0
 _DIRECTIONS = 16  # from which the rays of a moving channel arrive
 
@@ -41,7 +42,8 @@ class mimo_channel:
         tx_antennas: P.
         rx_antennas: Q.
         channel: "awgn" (every link has gain 1); "cm1" to "cm4" (IEEE 802.15.3a); "room" or
-            a room_channel; a file's path or a measured_channel; or taps of shape (Q, P, N).
+            a room_channel; "exponential" or an exponential_channel; a file's path or a
+            measured_channel; or taps of shape (Q, P, N).
         sample_rate: in Hz. It sets how many samples the echoes span.
         sample_type: "real" for carrier-less passband, or "complex" for baseband.
         carrier: in Hz. It sets each ray's phase in complex baseband.
@@ -62,6 +64,7 @@ class mimo_channel:
         channel: str
         | os.PathLike[str]
         | room_channel
+        | exponential_channel
         | measured_channel
         | ArrayLike = "cm2",
         *,
@@ -111,8 +114,9 @@ class mimo_channel:
         elif isinstance(self._model, measured_channel):
             links, lead = self._measured(self._model, number, offset)
         else:
-            steps = np.arange(self._model.shape[2]) / self.sample_rate
-            links, lead = self._tap_parts(_turned(steps, self._model, offset), number), 0
+            taps = self._own_taps(self._model, number)
+            steps = np.arange(taps.shape[2]) / self.sample_rate
+            links, lead = self._tap_parts(_turned(steps, taps, offset), number), 0
 
         length = max(link.shape[1] for link in links)
         taps = np.zeros((len(links[0]), len(links), length), np.result_type(*links))
@@ -173,6 +177,16 @@ class mimo_channel:
         stretch = max(1, ratio)
         return [sampled(steps * ratio, link, stretch) for link in links], precursor(stretch)
 
+    def _own_taps(self, model: exponential_channel | Array, number: int) -> Array:
+        if not isinstance(model, exponential_channel):
+            return model
+        shape, is_complex = (self.rx_antennas, self.tx_antennas), self.dtype.kind == "c"
+        links = [
+            draw_taps(model, is_complex, self._rng(number, *pair))
+            for pair in np.ndindex(shape)
+        ]
+        return np.reshape(links, (*shape, -1))
+
     def _tap_parts(self, taps: Array, number: int) -> list[Array]:
         pairs = np.ndindex(self.rx_antennas, self.tx_antennas)
         return [self._by_direction(taps[q, p], number, q, p) for q, p in pairs]
@@ -213,8 +227,8 @@ class mimo_channel:
 
     def _checked_model(
         self, channel: Any
-    ) -> Model | room_channel | measured_channel | Array:
-        if isinstance(channel, room_channel | measured_channel):
+    ) -> Model | room_channel | exponential_channel | measured_channel | Array:
+        if isinstance(channel, room_channel | exponential_channel | measured_channel):
             return channel
         if isinstance(channel, os.PathLike) or (
             isinstance(channel, str) and "." in channel
@@ -224,6 +238,8 @@ class mimo_channel:
             choice("channel", channel, CHANNELS, f" or a {', '.join(FILE_TYPES)} file")
             if channel == "awgn":
                 return np.ones((self.rx_antennas, self.tx_antennas, 1))
+            if channel == "exponential":
+                return exponential_channel()
             return room_channel() if channel == "room" else MODELS[channel]
         taps = finite_array("channel", channel, "rx_antennas", "tx_antennas", "taps")
         if taps.shape[:2] != (self.rx_antennas, self.tx_antennas):

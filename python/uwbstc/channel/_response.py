@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 from numpy.typing import ArrayLike
 
+from .. import _native
 from .._arguments import Array, finite_array, whole, within
 
 CIR_KEY = pmt.intern("cir")
@@ -15,8 +16,7 @@ CSI_KEY = pmt.intern("csi")
 
 def uniform_vector(array: Array) -> Any:
     """The array's entries in C order, as a PMT vector of float32 or complex64."""
-    make = pmt.init_c32vector if np.iscomplexobj(array) else pmt.init_f32vector
-    return make(array.size, array.ravel().tolist())
+    return (_native.c32vector if np.iscomplexobj(array) else _native.f32vector)(array)
 
 
 class impulse_response:

@@ -7,7 +7,8 @@ import warnings
 from collections.abc import Sequence
 
 from .._native import VERSION
-from . import _demo
+from . import _demo, _transfer
+from ._flags import warn_of_unused
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,15 +17,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"uwbstc {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    _demo.add_command(commands)
+    for module in (_demo, _transfer):
+        module.add_commands(commands)
     arguments = parser.parse_args(argv)
     warnings.formatwarning = lambda message, *_, **__: f"uwbstc: warning: {message}\n"
     warnings.simplefilter("once", UserWarning)
     try:
-        arguments.run(arguments)
+        warn_of_unused(arguments)
+        return int(arguments.run(arguments))
     except (ValueError, OSError) as error:
         print(f"uwbstc {arguments.command}: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0

@@ -2,27 +2,67 @@
 """uwbstc demo: a file through each code, beside a single-antenna link."""
 
 import argparse
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import SAMPLE_FILE
-from .._arguments import choice
-from ..link._comparison import Comparison, compare
-from ..link._schemes import SCHEMES, Chain, Settings
-from ._flags import add_link_flags, link_settings
+from .._arguments import Array, choice
+from ..channel._emulator import SNR_LABELS
+from ..channel._propagation import Propagation
+from ..link._deframing import Deframer
+from ..link._framing import Framer
+from ..link._header import MOST_BYTES
+from ..link._schemes import SCHEMES
+from ..link._settings import link_settings
+from ..link._trial import bit_errors
+from ._air import NOMINAL_SAMPLE_RATE, channel_from
+from ._flags import (
+    ANTENNAS,
+    CHANNEL,
+    RECEIVER,
+    SIGNAL,
+    add_flags,
+    check_output,
+    given,
+    settings_from,
+)
 
-_MOST_BYTES = 2**20
+_MOST_FILE_BYTES = 2**20
+_PACKETS = 100
 _PICTURE_TYPES = (".png", ".pdf", ".svg")
-_SNR_LABELS = {"ebn0": "Eb/N0", "esn0": "Es/N0", "received": "SNR"}
-_ROW = "{:<21}{:<26}{:>7}{:>10}{:>19}{:>19}"
+_ROW = "{:<21}{:>7}{:>9}{:>22}{:>22}"
+# Eb/N0 at which a short file shows errors.
+_SNR_DB = {
+    "diff-ppm": 16,
+    "repetition": 20,
+    "dstfc": 12,
+    "diff-ofdm": 12,
+    "stfc": 9,
+    "ofdm": 9,
+}
+_OTHER_SNR_DB = 14
 
 
-def add_command(commands: Any) -> None:
+@dataclass(frozen=True)
+class Comparison:
+    scheme: str
+    snr_db: float
+    bits: Array  # of each packet
+    errors: dict[str, Array]  # in each packet, by link
+    samples: Array  # of a burst: a row per transmit antenna, then receive antenna 0
+
+
+def add_commands(commands: Any) -> None:
     parser = commands.add_parser(
         "demo",
         help="send a file through each code and a UWB channel",
-        description="Send a file through real flowgraphs: encoder, pulses or OFDM, "
-        "multipath and noise, receiver. Print the bit errors beside those of one transmit "
+        usage="%(prog)s [FILE] [-o PICTURE] [flags]",
+        description="Send a file as packets through real flowgraphs: transmitter, "
+        "multipath and noise, receiver. Print the errors beside those of one transmit "
         "antenna on the same channels, and draw them. No radio is used.",
     )
     parser.add_argument(
@@ -33,16 +73,6 @@ def add_command(commands: Any) -> None:
         help="what to send, up to 1 MiB (default: 5000 bytes of text)",
     )
     parser.add_argument(
-        "--scheme",
-        choices=SCHEMES,
-        metavar="NAME",
-        help=f"one of {', '.join(SCHEMES)} (default: the first three)",
-    )
-    add_link_flags(parser)
-    parser.add_argument(
-        "--snr", type=float, metavar="DB", help="(default: one that suits each scheme)"
-    )
-    parser.add_argument(
         "-o",
         "--output",
         type=Path,
@@ -50,65 +80,91 @@ def add_command(commands: Any) -> None:
         metavar="PICTURE",
         help="a .png, .pdf or .svg file (default: %(default)s)",
     )
-    parser.set_defaults(run=run)
-
-
-def run(arguments: argparse.Namespace) -> None:
-    data = _read(arguments.file)
-    _check_output(arguments.output, arguments.file)
-    settings = link_settings(arguments)
-    names = [arguments.scheme] if arguments.scheme else list(SCHEMES)[:3]
-    antennas = max(_checked_chain(name, settings).channel.tx_antennas for name in names)
-
-    links = f"{antennas}x{settings.rx}", f"1x{settings.rx}"
-    snr_label = _SNR_LABELS[arguments.snr_type]
-    print(
-        f"Sending {arguments.file.name} ({8 * len(data)} bits) over {settings.channel}.\n"
+    scheme = SIGNAL["scheme"]._replace(
+        help=f"{', '.join(SCHEMES)} (default: the first three)"
     )
-    headings = (f"{link} errors (BER)" for link in links)
-    print(_ROW.format("scheme", "signal", snr_label, "channels", *headings), flush=True)
+    snr = CHANNEL["snr"]._replace(help="(default: one that suits each scheme)")
+    groups = {"signal": SIGNAL | {"scheme": scheme}, "channel": CHANNEL | {"snr": snr}}
+    add_flags(parser, groups | {"receiver": ANTENNAS | RECEIVER})
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    data = _read(arguments.file)
+    choice("the picture's ending", arguments.output.suffix.lower(), _PICTURE_TYPES)
+    check_output(arguments.output, [arguments.file])
+    snr_label = SNR_LABELS[choice("--snr-type", arguments.snr_type or "ebn0", SNR_LABELS)]
+    names = [arguments.scheme] if arguments.scheme else list(SCHEMES)[:3]
+    links = [settings_from(arguments, scheme=name) for name in names]
+    channel = channel_from(arguments, links[0].tx_antennas, NOMINAL_SAMPLE_RATE)
+    for settings in links:  # refuse what is wrong before any work
+        Deframer(settings, channel.rx_antennas, **given(arguments, RECEIVER))
+
+    size = min(MOST_BYTES, math.ceil(len(data) / _PACKETS))
+    payloads = [data[start : start + size] for start in range(0, len(data), size)]
+    model = arguments.channel or (
+        "cm2" if arguments.delay_spread is None else "exponential"
+    )
+    print(f"Sending {arguments.file.name} ({len(data)} bytes) over {model}.\n")
+    labels = [f"{antennas}x{channel.rx_antennas}" for antennas in (channel.tx_antennas, 1)]
+    headings = (f"{label} lost (BER)" for label in labels)
+    print(_ROW.format("scheme", snr_label, "packets", *headings), flush=True)
     results = []
-    for name in names:
-        results.append(compare(data, name, settings, arguments.snr, arguments.snr_type))
+    for settings in links:
+        results.append(_compare(arguments, settings, payloads))
         print(_row(results[-1]), flush=True)
 
     from ._picture import draw  # Matplotlib is slow to import
 
-    draw(results, links, snr_label, settings.channel).savefig(arguments.output, dpi=110)
-    print(f"\nNo error correction; ideal timing. The picture is in {arguments.output}.")
+    draw(results, labels, snr_label, Path(model).name).savefig(arguments.output, dpi=110)
+    print(f"\nEach packet had a new channel. The picture is in {arguments.output}.")
+    return 0
 
 
 def _read(path: Path) -> bytes:
     with path.open("rb") as file:
-        data = file.read(_MOST_BYTES + 1)
+        data = file.read(_MOST_FILE_BYTES + 1)
     if not data:
         raise ValueError(f"{path} is empty")
-    if len(data) > _MOST_BYTES:
+    if len(data) > _MOST_FILE_BYTES:
         raise ValueError(f"{path} is larger than the demo's limit of 1 MiB")
     return data
 
 
-def _check_output(picture: Path, source: Path) -> None:
-    choice("the picture's ending", picture.suffix.lower(), _PICTURE_TYPES)
-    if not picture.parent.is_dir():
-        raise ValueError(f"there is no directory {picture.parent} for the picture")
-    if picture.exists() and picture.samefile(source):
-        raise ValueError(f"the picture would overwrite {source}; name another with -o")
+def _single_antenna(settings: link_settings) -> link_settings:
+    scheme = SCHEMES[settings.scheme].single
+    cannot_send = scheme == "diff-ofdm" and settings.modulation == "dcm"
+    modulation = "qpsk" if cannot_send else settings.modulation
+    return replace(settings, scheme=scheme, tx_antennas=1, modulation=modulation)
 
 
-def _checked_chain(name: str, settings: Settings) -> Chain:
-    try:
-        return SCHEMES[name].chain(settings)
-    except ValueError as error:
-        raise ValueError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from error
+def _compare(
+    arguments: argparse.Namespace, settings: link_settings, payloads: list[bytes]
+) -> Comparison:
+    snr_db = (
+        _SNR_DB.get(settings.scheme, _OTHER_SNR_DB)
+        if arguments.snr is None
+        else arguments.snr
+    )
+    errors = {}
+    for name, link in ("coded", settings), ("single", _single_antenna(settings)):
+        options = given(arguments, RECEIVER)
+        if options.get("detector") == "suboptimal" and name == "single":
+            del options["detector"]
+        channel = channel_from(arguments, link.tx_antennas, NOMINAL_SAMPLE_RATE)
+        snr_type = arguments.snr_type or "ebn0"
+        errors[name] = bit_errors(payloads, link, channel, snr_db, snr_type, **options)
+
+    sent = np.hstack([*Framer(settings).burst(payloads[0][:100], 0)])
+    paths = channel_from(arguments, len(sent), NOMINAL_SAMPLE_RATE)._paths(0, 0)
+    heard = Propagation([paths])(sent)[:1, paths.precursor :][:, : sent.shape[1]]
+    bits = np.array([8 * len(payload) for payload in payloads])
+    return Comparison(settings.scheme, snr_db, bits, errors, np.vstack([sent, heard]))
 
 
 def _row(result: Comparison) -> str:
-    errors = (
-        f"{link.bit_errors.sum()} ({link.ber:.1e})"
-        for link in (result.coded, result.single)
+    cells = (
+        f"{np.count_nonzero(errors)} ({errors.sum() / result.bits.sum():.1e})"
+        for errors in result.errors.values()
     )
-    snr = f"{result.snr_db:g} dB"
-    return _ROW.format(
-        result.scheme, result.description, snr, len(result.coded.bits), *errors
-    )
+    return _ROW.format(result.scheme, f"{result.snr_db:g} dB", len(result.bits), *cells)

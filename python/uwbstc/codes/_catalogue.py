@@ -38,7 +38,7 @@ def _some(positions: range, has_it: Callable[[int], bool]) -> str:
     return ", ".join([str(m) for m in positions if has_it(m)][:4])
 
 
-def _unipolar(amplitudes: int) -> None:
+def require_unipolar(amplitudes: int) -> None:
     if amplitudes != 1:
         raise ValueError(f"amplitudes must be 1, as the code is unipolar, not {amplitudes}")
 
@@ -58,7 +58,7 @@ def _ppm(antennas: int, positions: int, amplitudes: int) -> _Construction:
 
 
 def _antenna_permutation(antennas: int, positions: int, amplitudes: int) -> _Construction:
-    _unipolar(amplitudes)
+    require_unipolar(amplitudes)
     rank = min(antennas, _cyclic_rank(whole("positions", positions, 2)))
     sizes = _some(range(2, 257), lambda m: _cyclic_rank(m) >= antennas)
     return _Construction(
@@ -71,7 +71,7 @@ def _antenna_permutation(antennas: int, positions: int, amplitudes: int) -> _Con
 
 
 def _antenna_modulation(antennas: int, positions: int, amplitudes: int) -> _Construction:
-    _unipolar(amplitudes)
+    require_unipolar(amplitudes)
     whole("tx_antennas", antennas, 2, _MOST_ANTENNAS)
     whole("tx_antennas * positions", antennas * positions, 2, 512)
     turns = np.array([_shift(antennas, t) for t in range(antennas)])
@@ -116,7 +116,7 @@ def _cda(antennas: int, positions: int, amplitudes: int) -> _Construction:
 
 
 def _alamouti_ppm(antennas: int, positions: int, amplitudes: int) -> _Construction:
-    _unipolar(amplitudes)
+    require_unipolar(amplitudes)
     values = _native.alamouti_ppm_code(positions, antennas, 0).dispersion()
     pulses = np.reshape(values, (antennas, 2, positions, 2, positions)) > 0
     return _Construction(

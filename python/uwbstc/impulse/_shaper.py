@@ -4,8 +4,9 @@
 import numpy as np
 
 from .._arguments import MAX_ANTENNAS, Array, as_samples, sample_dtype, whole
-from .._block import Ports, StreamBlock
+from .._block import StreamBlock
 from .._native import BURST_TAG
+from .._python_block import Ports
 from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
 

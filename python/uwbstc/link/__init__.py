@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whole links, built from the stage blocks."""
+"""The packet radio: its schemes, its burst format, and its two blocks."""

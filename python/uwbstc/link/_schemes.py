@@ -1,191 +1,143 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The table of schemes: for each name, the blocks of a sample-level link."""
+"""The table of schemes, which the command, the packet blocks and the sweeps share."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .. import _native
 from .._arguments import choice
-from ..channel._measured import measured_channel
-from ..channel._mimo import mimo_channel
-from ..channel._room import room_channel
-from ..codes._catalogue import CONSTRUCTIONS, linear_code
-from ..impulse._pulses import gaussian_pulse, rrc_pulse
-from ..impulse._rake import rake
-from ..impulse._shaper import pulse_shaper
-from ..impulse._waveform import ppm_waveform
-from ..ofdm._modem import ofdm_demodulator, ofdm_modulator
-
-_ECHO_TIME = 100e-9  # as in the papers: beyond nearly all of CM2's echoes
-_WINDOW = 25
+from ..codes._catalogue import linear_code, require_unipolar
 
 
 @dataclass(frozen=True)
-class Settings:
-    tx: int = 2
-    rx: int = 1
-    positions: int = 2
-    amplitudes: int = 1
-    fingers: int = 10
-    detector: str = "ml"
-    modulation: str = "qpsk"
-    channel: str = "cm2"
-    channel_rate: float = 0.0
-    antenna_spacing: float = 0.1
-    seed: int = 0
+class PulseCode:
+    """A PPM code, as its users see it."""
+
+    tx_antennas: int
+    positions: int
+    durations: int  # in a codeword
+    symbols: int  # in a codeword
+    alphabet: int
+    peak: float  # no slot has a larger amplitude
+    is_coherent: bool
+    #: Takes a feedback state.
+    encoder: Callable[[int], Any]
+    #: Takes a finger layout, a detector, search options and a feedback state.
+    decoder: Callable[[Any, str, Any, int], Any]
+
+    @property
+    def slots(self) -> int:
+        return self.durations * self.positions
+
+    @property
+    def bits_per_duration(self) -> float:
+        return self.symbols * math.log2(self.alphabet) / self.durations
 
 
-@dataclass(frozen=True)
-class Chain:
-    """New blocks for one flowgraph, and what it takes to feed them."""
+def _differential(repetition: bool, tx: int, positions: int, amplitudes: int) -> PulseCode:
+    require_unipolar(amplitudes)
+    code = _native.diff_ppm_code(tx, positions, repetition)
+    return PulseCode(
+        tx,
+        positions,
+        durations=tx,
+        symbols=1,
+        alphabet=positions if repetition else tx * positions,
+        peak=1,
+        is_coherent=False,
+        encoder=lambda _: code.encoder(),
+        decoder=lambda layout, detector, *_: code.decoder(
+            layout, detector, _native.TRACKING_MEMORY
+        ),
+    )
 
-    description: str
-    transmitter: tuple[Any, Any]
-    channel: mimo_channel
-    receiver: tuple[Any, Any]
-    bits_per_item: int
-    items_per_codeword: int
-    bits_per_symbol: float
-    samples_per_symbol: float
+
+def _alamouti(tx: int, positions: int, amplitudes: int) -> PulseCode:
+    require_unipolar(amplitudes)
+    code = partial(_native.alamouti_ppm_code, positions, tx)
+    code(0)
+    return PulseCode(
+        tx,
+        positions,
+        durations=2,
+        symbols=2,
+        alphabet=positions,
+        peak=tx**-0.5,
+        is_coherent=True,
+        encoder=lambda state: code(state).encoder(),
+        decoder=lambda layout, detector, options, state: code(state).decoder(
+            layout, detector, options
+        ),
+    )
+
+
+def _linear(name: str, tx: int, positions: int, amplitudes: int) -> PulseCode:
+    code = linear_code(name, tx, positions, amplitudes)
+    native = _native.linear_ppm_code(code)
+    largest = np.abs(code.dispersion).max(axis=4).sum(axis=3).max()
+    return PulseCode(
+        tx,
+        positions,
+        code.durations,
+        code.symbols,
+        code.alphabet,
+        peak=float(largest) * max(1, amplitudes - 1),
+        is_coherent=True,
+        encoder=lambda _: native.encoder(),
+        decoder=lambda layout, _, options, __: native.decoder(layout, options),
+    )
 
 
 @dataclass(frozen=True)
 class Scheme:
-    chain: Callable[[Settings], Chain]
-    single_antenna_chain: Callable[[Settings], Chain]
-    demo_snr_db: float  # an Eb/N0 at which a short file shows errors
+    number: int  # in a packet's header, so it never changes
+    detectors: tuple[str, ...]  # the best first
+    single: str  # the scheme to compare with, on one antenna
+    #: Takes the antennas, the positions and the amplitudes. An OFDM scheme has none.
+    pulse_code: Callable[[int, int, int], PulseCode] | None = None
+    tx_antennas: int = 2  # by default
+    positions: int = 4  # by default
+
+    def detector(self, name: str) -> str:
+        """An empty name means the best one. For OFDM, "ml" means "soft"."""
+        if name == "ml" and self.pulse_code is None:
+            return "soft"
+        return choice("detector", name or self.detectors[0], self.detectors)
 
 
-def _channel(settings: Settings, **options: Any) -> mimo_channel:
-    model: Any = settings.channel
-    if model == "room":
-        model = room_channel(settings.antenna_spacing)
-    elif settings.channel_rate:
-        model = measured_channel(model, settings.channel_rate)
-    return mimo_channel(settings.tx, settings.rx, model, seed=settings.seed, **options)
+def _linear_scheme(number: int, name: str, tx_antennas: int = 2) -> dict[str, Scheme]:
+    return {name: Scheme(number, ("ml",), "ppm", partial(_linear, name), tx_antennas)}
 
 
-def _whole_bits(alphabet: int) -> int:
-    return alphabet.bit_length() - 1
-
-
-def _diff_ppm(settings: Settings, repetition: bool = False) -> Chain:
-    tx, rx, positions = settings.tx, settings.rx, settings.positions
-    encoder = _native.diff_ppm_encoder(tx, positions, repetition=repetition)
-    decoder = _native.diff_ppm_decoder(
-        tx, positions, rx, settings.fingers, settings.detector, repetition=repetition
-    )
-    channel = _channel(settings, sample_rate=20e9)
-    waveform = ppm_waveform(
-        positions,
-        gaussian_pulse(channel.sample_rate),
-        round(_ECHO_TIME * channel.sample_rate),
-    )
-    bits = _whole_bits(positions if repetition else tx * positions)
-    return Chain(
-        f"{positions}-PPM, real 20 GS/s",
-        (encoder, pulse_shaper(waveform, tx)),
-        channel,
-        (rake(waveform, rx, settings.fingers), decoder),
-        bits_per_item=bits,
-        items_per_codeword=1,
-        bits_per_symbol=bits / tx,
-        samples_per_symbol=waveform.symbol_length,
-    )
-
-
-def _single_diff_ppm(settings: Settings) -> Chain:
-    return _diff_ppm(replace(settings, tx=1))
-
-
-def _linear_ppm(name: str, settings: Settings) -> Chain:
-    choice("detector", settings.detector, ["ml"])
-    if name == "ppm":
-        settings = replace(settings, tx=1)
-    code = linear_code(name, settings.tx, settings.positions, settings.amplitudes)
-    channel = _channel(settings, sample_rate=20e9)
-    pulse = gaussian_pulse(channel.sample_rate)
-    # As in these codes' papers, the positions are adjacent and only the frames are apart.
-    frame = round(_ECHO_TIME * channel.sample_rate) + code.positions * len(pulse)
-    waveform = ppm_waveform(code.positions, pulse, len(pulse), frame_length=frame)
-    bits = _whole_bits(code.alphabet)
-    pam = f"-{code.amplitudes}-PAM" if code.amplitudes > 1 else ""
-    return Chain(
-        f"{code.positions}-PPM{pam}, real 20 GS/s",
-        (_native.linear_ppm_encoder(code), pulse_shaper(waveform, settings.tx)),
-        channel,
-        (
-            rake(waveform, settings.rx, settings.fingers, overlap="positions"),
-            _native.linear_ppm_decoder(code, settings.rx, settings.fingers),
-        ),
-        bits_per_item=bits,
-        items_per_codeword=code.symbols,
-        bits_per_symbol=bits * code.symbols / code.durations,
-        samples_per_symbol=waveform.symbol_length,
-    )
-
-
-def _alamouti_ppm(settings: Settings, tx_gains: list[float] | None = None) -> Chain:
-    tx, rx, positions = settings.tx, settings.rx, settings.positions
-    encoder = _native.alamouti_ppm_encoder(positions, tx)
-    decoder = _native.alamouti_ppm_decoder(
-        positions, rx, settings.fingers, tx, 0, settings.detector, sample_type="complex"
-    )
-    channel = _channel(settings, sample_rate=1e9, sample_type="complex", tx_gains=tx_gains)
-    chip = 2
-    waveform = ppm_waveform(
-        positions, rrc_pulse(chip), round(_ECHO_TIME * channel.sample_rate)
-    )
-    return Chain(
-        f"{positions}-PPM, complex 1 GS/s",
-        (encoder, pulse_shaper(waveform, tx, sample_type="complex")),
-        channel,
-        (rake(waveform, rx, settings.fingers, chip, sample_type="complex"), decoder),
-        bits_per_item=_whole_bits(positions),
-        items_per_codeword=2,
-        bits_per_symbol=_whole_bits(positions),
-        samples_per_symbol=waveform.symbol_length,
-    )
-
-
-def _coherent_ppm(settings: Settings) -> Chain:
-    # The code's first antenna sends plain PPM, so give it all the energy.
-    return _alamouti_ppm(replace(settings, tx=2, detector="ml"), [math.sqrt(2), 0])
-
-
-def _dstfc(settings: Settings) -> Chain:
-    tx, rx, modulation = settings.tx, settings.rx, settings.modulation
-    block_bits = _native.tone_code(modulation, _WINDOW, tx).encoder().input_items
-    demapper = _native.dstfc_demapper(modulation, _WINDOW, rx, tx_antennas=tx)
-    return Chain(
-        f"{modulation.upper()}, complex 528 MS/s",
-        (_native.dstfc_mapper(modulation, _WINDOW, tx_antennas=tx), ofdm_modulator(tx)),
-        _channel(settings, sample_rate=528e6, sample_type="complex"),
-        (ofdm_demodulator(rx), demapper),
-        bits_per_item=1,
-        items_per_codeword=block_bits,
-        bits_per_symbol=block_bits / tx / _native.DATA_TONES,
-        samples_per_symbol=165 / _native.DATA_TONES,
-    )
-
-
-def _diff_ofdm(settings: Settings) -> Chain:
-    # DCM needs two antennas; QPSK has the same rate.
-    modulation = "qpsk" if settings.modulation == "dcm" else settings.modulation
-    return _dstfc(replace(settings, tx=1, modulation=modulation))
-
+_DIFFERENTIAL = ("tracking", "ml", "peak", "simplified")
+_VITERBI = ("soft", "hard")
 
 SCHEMES = {
-    "diff-ppm": Scheme(_diff_ppm, _single_diff_ppm, 25),
-    "alamouti-ppm": Scheme(_alamouti_ppm, _coherent_ppm, 12),
-    "dstfc": Scheme(_dstfc, _diff_ofdm, 20),
-    **{
-        name: Scheme(partial(_linear_ppm, name), partial(_linear_ppm, "ppm"), 18)
-        for name in CONSTRUCTIONS
-        if name != "alamouti-ppm"
-    },
-    "repetition": Scheme(partial(_diff_ppm, repetition=True), _single_diff_ppm, 25),
+    "diff-ppm": Scheme(
+        0, _DIFFERENTIAL, "diff-ppm", partial(_differential, False), positions=2
+    ),
+    "alamouti-ppm": Scheme(1, ("ml", "suboptimal"), "ppm", _alamouti, positions=2),
+    "dstfc": Scheme(2, ("two-pass", *_VITERBI), "diff-ofdm"),
+    **_linear_scheme(3, "antenna-permutation"),
+    **_linear_scheme(4, "antenna-modulation"),
+    **_linear_scheme(5, "position-permutation"),
+    **_linear_scheme(6, "position-combining"),
+    **_linear_scheme(7, "ppm", tx_antennas=1),
+    **_linear_scheme(8, "multiplexing"),
+    "repetition": Scheme(
+        9, _DIFFERENTIAL, "diff-ppm", partial(_differential, True), positions=2
+    ),
+    **_linear_scheme(10, "cda"),
+    "ofdm": Scheme(11, _VITERBI, "ofdm", tx_antennas=1),
+    "diff-ofdm": Scheme(12, ("two-pass", *_VITERBI), "diff-ofdm", tx_antennas=1),
+    "stfc": Scheme(13, _VITERBI, "ofdm"),
 }
+
+
+def scheme_named(name: str) -> Scheme:
+    return SCHEMES[choice("scheme", name, SCHEMES)]

@@ -6,8 +6,9 @@ import pmt
 
 from .. import _native
 from .._arguments import MAX_ANTENNAS, Array, whole
-from .._block import Ports, StreamBlock, Tag
+from .._block import StreamBlock, Tag
 from .._kernels import run_kernel
+from .._python_block import Ports
 from ..channel._response import CIR_KEY, CSI_KEY, impulse_response, uniform_vector
 from ._mode import needs_csi, ofdm_mode, tone_layout
 

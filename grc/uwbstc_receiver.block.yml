@@ -1,0 +1,90 @@
+id: uwbstc_receiver
+label: Packet Receiver
+category: '[UWB Space-Time]/Packets'
+flags: [python]
+
+parameters:
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: link
+-   id: rx_antennas
+    label: RX Antennas
+    dtype: int
+    default: '1'
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: 1e6
+-   id: path
+    label: Output File
+    dtype: file_save
+    default: ''
+    hide: ${ 'none' if path else 'part' }
+-   id: fingers
+    label: Fingers
+    dtype: int
+    default: '10'
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: "''"
+    options: ["''", "'ml'", "'tracking'", "'peak'", "'simplified'", "'suboptimal'", "'two-pass'", "'soft'", "'hard'"]
+    option_labels: [Best, ML, Tracking, Peak, Simplified, Suboptimal, Two-Pass, Soft, Hard]
+    hide: part
+-   id: dump
+    label: Dump Directory
+    dtype: string
+    default: ''
+    hide: part
+
+inputs:
+-   label: in
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx_antennas }
+
+outputs:
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: profile
+    optional: true
+-   domain: message
+    id: feedback
+    optional: true
+    hide: ${ settings.tx_antennas != 3 }
+
+asserts:
+- ${ isinstance(settings, uwbstc.link_settings) }
+- ${ 1 <= rx_antennas <= 8 }
+- ${ 1 <= fingers <= 1024 }
+- ${ sample_rate > 0 }
+- ${ str(detector).strip("'") in ('', 'ml', *settings.detectors) }
+
+templates:
+    imports: from gnuradio import uwbstc
+    make: |-
+        uwbstc.receiver(
+            ${settings}, ${rx_antennas}, uwbstc.file_assembler(${path}) if ${path} else None,
+            fingers=${fingers}, detector=${detector}, sample_rate=${sample_rate}, dump=${dump})
+
+documentation: |-
+    Finds a Packet Transmitter's bursts and decodes them. It needs no timing, carrier, level or channel from outside.
+
+    Input: a port per antenna, straight from a radio. An rx_time tag makes it start afresh.
+    pdus: each intact payload, with its SNR, frequency offset, time and any channel estimate.
+    profile: each packet's echoes in dB, for a QT GUI Time Sink in float message mode.
+    feedback: for the transmitter, for Alamouti PPM with three antennas.
+
+    Settings: the name of a Packet Link Settings variable, equal to the transmitter's.
+    Sample Rate: for the metadata. An rx_rate tag replaces it.
+    Output File: where to put the file that the transmitter's File source sends.
+    Fingers: the most that the Rake uses, for PPM.
+    Dump Directory: the inner signals of the first 1000 detections go there.
+
+    A Function Probe can read packet_error_rate and counters.
+
+file_format: 1

@@ -1,0 +1,117 @@
+id: uwbstc_transmitter
+label: Packet Transmitter
+category: '[UWB Space-Time]/Packets'
+flags: [python]
+
+parameters:
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: link
+-   id: tx_antennas
+    label: TX Antennas
+    dtype: int
+    default: '2'
+-   id: source
+    label: Source
+    dtype: enum
+    default: pdus
+    options: [pdus, file, pattern]
+    option_labels: [PDUs, File, Test Pattern]
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if source in ('file',) else 'all' }
+-   id: repeat
+    label: Repeat
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if source in ('file',) else 'all' }
+-   id: count
+    label: Packets
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if source in ('pattern',) else 'all' }
+-   id: packet_size
+    label: Packet Size
+    dtype: int
+    default: '1024'
+    hide: ${ 'none' if source in ('file', 'pattern') else 'all' }
+-   id: gap
+    label: Gap (samples)
+    dtype: int
+    default: '0'
+-   id: queue_limit
+    label: Queue Limit
+    dtype: int
+    default: '1000'
+    hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: part
+-   id: clock
+    label: Clock
+    dtype: raw
+    default: None
+    hide: part
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: 1e6
+    hide: part
+
+inputs:
+-   domain: message
+    id: pdus
+    optional: true
+    hide: ${ source != 'pdus' }
+-   domain: message
+    id: feedback
+    optional: true
+    hide: ${ tx_antennas != 3 }
+
+outputs:
+-   label: out
+    domain: stream
+    dtype: complex
+    multiplicity: ${ tx_antennas }
+
+asserts:
+- ${ tx_antennas == settings.tx_antennas }
+- ${ source != 'file' or len(path) > 0 }
+- ${ (24 if source == 'file' else 0) <= packet_size <= 4095 }
+- ${ repeat >= 1 and count >= 0 and gap >= 0 and queue_limit >= 1 }
+- ${ clock is None or callable(clock) }
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import uwbstc
+    make: |-
+        uwbstc.transmitter(
+            ${settings},
+        % if str(source) == 'file':
+            uwbstc.file_packets(${path}, ${packet_size}, ${repeat}),
+        % elif str(source) == 'pattern':
+            uwbstc.pattern_packets(${count}, ${packet_size}),
+        % endif
+            gap=${gap}, queue_limit=${queue_limit}, length_tag=${length_tag},
+            clock=${clock}, sample_rate=${sample_rate})
+
+documentation: |-
+    Sends packets of 0 to 4095 bytes with any scheme. Each is a burst with a preamble, a header and a CRC.
+
+    Output: a port per antenna, within magnitude 1. Bursts are tagged burst_start, tx_sob and tx_eob. Between bursts there is no output.
+    feedback: from the receiver, for Alamouti PPM with three antennas.
+
+    Settings: the name of a Packet Link Settings variable.
+    TX Antennas: as in those settings. It sets the number of ports.
+    Source: a File or the Test Pattern is read only as fast as it is sent, so nothing is dropped. 0 Packets means no end.
+    Gap: zeros at the end of each burst.
+    Queue Limit: how many PDUs may wait. Further ones are dropped and counted.
+    Length Tag: the key of a tag with each burst's length, for a radio sink that wants one.
+    Clock: a function that gives the radio's time, such as lambda: self.usrp.get_time_now().get_real_secs(). Each burst then gets a tx_time, from the Sample Rate.
+
+file_format: 1

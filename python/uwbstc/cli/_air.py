@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The emulated channel and radios, from flags."""
+
+import argparse
+import math
+from typing import Any
+
+import numpy as np
+
+from .._arguments import whole
+from ..channel._choice import channel_model
+from ..channel._emulator import channel_emulator
+from ..channel._faults import radio_faults
+from ..channel._mimo import mimo_channel
+from ..link._framing import noise_settings
+from ..link._settings import MOST_ANTENNAS, link_settings
+from ._flags import Flag, given, integer
+
+NOMINAL_SAMPLE_RATE = 528e6
+_SNR_DB = 30.0
+
+FAULTS = {
+    "carrier_offset": Flag(float, "SHARE", "of the sample rate (--faults: 0.01)"),
+    "clock_ppm": Flag(float, "PPM", "the receiver's clock error (--faults: -40)"),
+    "delay": Flag(float, "SAMPLES", "need not be whole (--faults: 10.37)"),
+    "skew": Flag(float, "SAMPLES", "from first to last antenna, at each end (--faults: 2)"),
+    "phase_spread": Flag(
+        float, "DEGREES", "of each antenna's random phase (--faults: 360)"
+    ),
+    "iq_gain": Flag(float, "DB", "IQ imbalance (--faults: 0.3)"),
+    "iq_phase": Flag(float, "DEGREES", "IQ imbalance (--faults: 2)"),
+    "dc": Flag(float, "LEVEL", "where the preamble has 0.55 per antenna (--faults: 0.6)"),
+    "level": Flag(float, "DB", "the gain before the converter (--faults: -12)"),
+    "clip": Flag(float, "LEVEL", "the limit of I and Q, after that gain (--faults: 0.7)"),
+    "bits": Flag(integer, "N", "of the converter (--faults: 16)"),
+}
+_ALL_FAULTS = dict(
+    zip(FAULTS, (0.01, -40, 10.37, 2, 360, 0.3, 2, 0.6, -12, 0.7, 16), strict=True)
+)
+_NO_FAULTS = dict.fromkeys(FAULTS, 0) | {"clip": math.inf}
+
+
+def add_faults_switch(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--faults",
+        action="store_true",
+        help="turn on all the radio faults below, and make the default channel exponential",
+    )
+
+
+def channel_from(
+    arguments: argparse.Namespace, tx_antennas: int, sample_rate: float
+) -> mimo_channel:
+    is_exponential = (
+        getattr(arguments, "faults", False) or arguments.delay_spread is not None
+    )
+    name = arguments.channel or ("exponential" if is_exponential else "cm2")
+    options = given(arguments, ("channel_rate", "antenna_spacing", "delay_spread"))
+    return mimo_channel(
+        tx_antennas,
+        whole("--rx", 1 if arguments.rx is None else arguments.rx, 1, MOST_ANTENNAS),
+        channel_model(name, **options),
+        sample_rate=sample_rate,
+        sample_type="complex",
+        **given(arguments, ("doppler", "seed")),
+    )
+
+
+def air_blocks(
+    arguments: argparse.Namespace, channel: mimo_channel, settings: link_settings
+) -> list[Any]:
+    """One realisation lasts for the whole stream."""
+    noise: dict[str, Any] = noise_settings(settings)
+    emulator = channel_emulator(
+        channel,
+        _SNR_DB if arguments.snr is None else arguments.snr,
+        arguments.snr_type or "ebn0",
+        burst_tag="",
+        **noise,
+    )
+    faults: dict[str, Any] = _ALL_FAULTS if arguments.faults else _NO_FAULTS
+    if (faults := faults | given(arguments, FAULTS)) == _NO_FAULTS:
+        return [emulator]
+    rng = np.random.default_rng(channel.seed)
+
+    def radio(antennas: int, delay: float, **others: Any) -> radio_faults:
+        return radio_faults(
+            antennas,
+            delays=delay + np.linspace(0, faults["skew"], antennas),
+            phases=faults["phase_spread"] * rng.uniform(-0.5, 0.5, antennas),
+            **others,
+        )
+
+    return [
+        radio(channel.tx_antennas, 0),
+        emulator,
+        radio(
+            channel.rx_antennas,
+            faults["delay"],
+            iq_gain_db=faults["iq_gain"],
+            dc=faults["dc"] * (0.8 + 0.6j),
+            gain_db=faults["level"],
+            **{
+                name: faults[name]
+                for name in ("clock_ppm", "carrier_offset", "iq_phase", "clip", "bits")
+            },
+        ),
+    ]

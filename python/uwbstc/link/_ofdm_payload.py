@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A payload in one of the MB-OFDM schemes."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import Array
+from .._kernels import run_kernel
+from ..ofdm._chain import ToneDecoder, ToneEncoder
+from ..ofdm._mode import ofdm_mode, tone_layout
+from ._acquisition import Acquisition
+from ._header import PAYLOAD_START, unit_scale
+from ._history import History
+from ._payload import BATCH_SAMPLES, LOOK_AHEAD
+from ._preamble import clip
+
+_RMS = 0.28  # on each antenna, 11 dB under the clipping level
+_TAIL_BITS = 6
+
+
+class OfdmFormat:
+    def __init__(self, mode: ofdm_mode) -> None:
+        self.mode = mode
+        self.bits_per_symbol = mode.bits_per_tone
+        self.samples_per_symbol = mode.samples_per_tone
+        tones = mode.symbol_length / mode.samples_per_tone
+        self.symbol_energy = _RMS**2 * mode.tx_antennas * mode.fft_size / tones
+        form = _native.ofdm_format(mode)
+        self._frame_bits, self._frame_symbols = form.frame_bits, form.frame_symbols
+        self.code = form.code
+
+    def symbols(self, length: int) -> int:
+        frames = -(-(8 * length + _TAIL_BITS) // self._frame_bits)
+        rounds = frames * self._frame_symbols // self.code.symbols
+        windows = -(-rounds // (self.code.window - 1))
+        return int((rounds + windows * self.code.references) * self.code.symbols)
+
+    def samples(self, length: int) -> int:
+        return self.symbols(length) * self.mode.symbol_length
+
+    @cached_property
+    def _kernels(self) -> tuple[ToneEncoder, Any]:
+        layout = tone_layout(self.mode)
+        return ToneEncoder(self.mode), _native.modulator(layout, self.mode.tx_antennas)
+
+    def write(self, data: Array, feedback: int) -> Iterator[Array]:
+        encoder, modulator = self._kernels
+        tones = encoder(np.unpackbits(data))
+        samples = run_kernel(modulator, tones, np.complex64)
+        samples *= self.symbol_energy**0.5
+        yield clip(samples)
+
+    def reader(
+        self, rx_antennas: int, fingers: int, detector: str, keep_signals: bool
+    ) -> "OfdmReader":
+        return OfdmReader(self, rx_antennas, detector)
+
+
+class OfdmReader:
+    def __init__(self, form: OfdmFormat, rx_antennas: int, detector: str) -> None:
+        self._format = form
+        self._demodulator = _native.demodulator(
+            tone_layout(form.mode), rx_antennas, 0, True
+        )
+        names = ("soft", detector) if detector == "two-pass" else (detector,)
+        self._decoders = [ToneDecoder(form.mode, rx_antennas, name) for name in names]
+        self._batch = BATCH_SAMPLES // form.mode.symbol_length
+
+    def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
+        suffix = self._format.mode.suffix
+        self._demodulator.start(*acquisition.symbol_window(PAYLOAD_START, suffix))
+        self._scale = unit_scale(acquisition)
+        self._length = length
+        self._left = self._format.symbols(length)
+        self._pieces: list[Array] = []
+
+    def position(self) -> int:
+        return int(self._demodulator.position(0))
+
+    def advance(self, history: History) -> bool:
+        while count := min(self._left, self._batch):
+            if self._demodulator.position(count) + LOOK_AHEAD > history.end:
+                return False
+            self._pieces.append(
+                self._demodulator.read(history.samples, history.first, count)
+            )
+            self._left -= count
+        self._tones = np.concatenate(self._pieces, axis=1)
+        self._tones *= self._scale
+        return True
+
+    def attempts(self) -> Iterator[bytes]:
+        for decode in self._decoders:
+            yield np.packbits(decode(self._tones)[: 8 * self._length]).tobytes()
+
+    def delay(self) -> float:
+        return float(self._demodulator.delay())
+
+    def channel(self) -> Array | None:
+        code = self._format.code
+        if code.differential:
+            return None
+        training = self._tones[:, : code.references * code.symbols]
+        blocks = training.reshape(len(training), code.references, code.symbols, -1)
+        scale = self._scale * self._format.symbol_energy**0.5
+        return np.asarray(blocks.mean(axis=1).swapaxes(1, 2) / scale)
+
+    def signals(self) -> dict[str, Array]:
+        return {"tones": self._tones}

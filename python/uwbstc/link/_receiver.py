@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples to PDUs, as a block."""
+
+import itertools
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .. import _native
+from .._arguments import Array, positive
+from .._python_block import Ports, PythonBlock
+from ..channel._response import uniform_vector
+from ..codes._arrays import alamouti_ppm_feedback
+from ._deframing import COUNTERS, Deframer, packet
+from ._framing import feedback_states
+from ._pattern import sequence_step
+from ._settings import checked_settings, link_settings
+
+_PDUS, _PROFILE, _FEEDBACK = map(pmt.intern, ("pdus", "profile", "feedback"))
+_TIME, _RATE = pmt.intern("rx_time"), pmt.intern("rx_rate")
+_NUMBERS = ("time", "snr_db", "ebn0_db", "frequency_offset", "clock_ppm")
+_MOST_DUMPS = 1000
+
+
+class receiver(PythonBlock):
+    """Finds a transmitter's bursts on an input port per antenna, and decodes them.
+
+    It needs no timing, carrier, level or channel from outside. An `rx_time` tag, which a
+    radio gives after it lost samples, makes it start afresh.
+
+    The port `pdus` gives each intact payload. Its metadata has the fields of `packet`:
+    sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, and for a coherent
+    scheme channel (flat) and channel_shape. `profile` gives each packet's power delay
+    profile in dB. `feedback` gives the best state for three-antenna Alamouti PPM.
+
+    Args:
+        settings: the transmitter's link_settings.
+        rx_antennas: up to 8.
+        sink: a function that is given every packet with a good header, intact or not,
+            such as a file_assembler. It runs in this block's thread.
+        fingers: the most that the Rake uses, for PPM.
+        detector: one that the scheme's decoder has. Empty means the best.
+        sample_rate: in Hz, for the metadata. An `rx_rate` tag replaces it.
+        dump: a directory. The inner signals of the first 1000 detections go there, as
+            .npz files.
+    """
+
+    def __init__(
+        self,
+        settings: link_settings,
+        rx_antennas: int = 1,
+        sink: Callable[[packet], None] | None = None,
+        *,
+        fingers: int = 10,
+        detector: str = "",
+        sample_rate: float = 1e6,
+        dump: str | os.PathLike[str] = "",
+    ) -> None:
+        if not (sink is None or callable(sink)):
+            raise ValueError(f"sink must be a function or None, not {sink!r}")
+        self._deframer = Deframer(
+            checked_settings(settings),
+            rx_antennas,
+            fingers,
+            detector,
+            self._write_dump if dump else None,
+        )
+        self._deframer.sample_rate = positive("sample_rate", sample_rate)
+        self._dump, self._dumps = Path(dump), itertools.count()
+        if dump:
+            self._dump.mkdir(parents=True, exist_ok=True)
+        complex_ports = Ports(self._deframer.rx_antennas, np.dtype(np.complex64))
+        super().__init__(complex_ports, complex_ports._replace(number=0))
+        self._sink = sink
+        self._gives_feedback = feedback_states(settings) > 1
+        self._last_sequence: int | None = None
+        self._expected = 0
+        self._has_warned_of_settings = False
+        for port in (_PDUS, _PROFILE, _FEEDBACK):
+            self.message_port_register_out(port)
+
+    def counters(self) -> dict[str, int]:
+        """detections, good_headers, good_payloads, other_settings and cut_packets."""
+        return {name: self._deframer.counts[name] for name in COUNTERS}
+
+    def mismatch(self) -> str:
+        """Why the latest packet with other settings could not be read."""
+        return self._deframer.mismatch
+
+    def packet_error_rate(self) -> float:
+        """Of the packets from the first heard to the latest, the share lost or damaged."""
+        return (
+            1 - self._deframer.counts["good_payloads"] / self._expected
+            if self._expected
+            else 0
+        )
+
+    def start(self) -> bool:
+        self._deframer.restart(self.nitems_read(0), 0)
+        return True
+
+    def stop(self) -> bool:
+        self._deframer.restart(0, 0)  # counts a packet that the stream's end has cut
+        return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        count, first, start = min(map(len, input_items)), self.nitems_read(0), 0
+        for tag in self.get_tags_in_window(0, 0, count, _RATE):
+            if pmt.is_real(tag.value) and 0 < pmt.to_double(tag.value) < np.inf:
+                self._deframer.sample_rate = pmt.to_double(tag.value)
+        for tag in self.get_tags_in_window(0, 0, count, _TIME):
+            self._feed([port[start : tag.offset - first] for port in input_items])
+            start = tag.offset - first
+            self._deframer.restart(tag.offset, _seconds(tag.value))
+        self._feed([port[start:count] for port in input_items])
+        self.consume_each(count)
+        return 0
+
+    def _feed(self, rows: list[Array]) -> None:
+        deframer = self._deframer
+        for found in deframer.feed(rows):
+            self._deliver(found)
+        if deframer.invalid_values:
+            self._count("invalid_samples", deframer.invalid_values)
+            deframer.invalid_values = 0
+        if deframer.mismatch and not self._has_warned_of_settings:
+            self._has_warned_of_settings = True
+            self.logger.warn(f"packets cannot be read, as {deframer.mismatch}")
+
+    def _deliver(self, found: packet) -> None:
+        self._expected += sequence_step(self._last_sequence, found.sequence)
+        self._last_sequence = found.sequence
+        if self._sink:
+            self._sink(found)
+        if found.is_intact and self._is_heard(_PDUS):
+            self.message_port_pub(
+                _PDUS, pmt.cons(_metadata(found), _native.u8vector(found.data))
+            )
+        if self._is_heard(_PROFILE):
+            levels = 10 * np.log10(found.profile + 1e-20)
+            self.message_port_pub(
+                _PROFILE, pmt.cons(pmt.make_dict(), uniform_vector(levels))
+            )
+        if self._gives_feedback and found.channel is not None:
+            self.message_port_pub(
+                _FEEDBACK, pmt.from_long(alamouti_ppm_feedback(found.channel))
+            )
+
+    def _is_heard(self, port: Any) -> bool:
+        return not pmt.is_null(self.message_subscribers(port))
+
+    def _write_dump(self, signals: dict[str, Any]) -> None:
+        if (number := next(self._dumps)) < _MOST_DUMPS:
+            np.savez(self._dump / f"detection-{number:04}.npz", **signals)
+
+
+def _metadata(found: packet) -> Any:
+    fields = {name: pmt.from_double(getattr(found, name)) for name in _NUMBERS}
+    fields["sequence"] = pmt.from_long(found.sequence)
+    fields["offset"] = pmt.from_long(found.offset)
+    if found.channel is not None:
+        fields["channel"] = uniform_vector(found.channel)
+        fields["channel_shape"] = pmt.to_pmt(found.channel.shape)
+    metadata = pmt.make_dict()
+    for name, value in fields.items():
+        metadata = pmt.dict_add(metadata, pmt.intern(name), value)
+    return metadata
+
+
+def _seconds(time: Any) -> float:
+    try:
+        whole, fraction = pmt.to_python(time)
+        return float(whole + fraction)
+    except (TypeError, ValueError):
+        return 0.0
