@@ -80,7 +80,7 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: 20e9
-    hide: ${ 'all' if 'awgn' in str(model) or 'taps' in str(model) else 'none' }
+    hide: ${ 'part' if str(model).strip("'") in ('awgn', 'taps', 'exponential') else 'none' }
 -   id: carrier
     label: Carrier (Hz)
     dtype: real

@@ -35,6 +35,7 @@ class Acquisition:
     frequency: float  # in radians per sample
     dc: list[complex]
     noise: float
+    snr: float  # of the preamble, per sample
     gain: float  # the received power, for unit power summed over the transmit antennas
 
     def lock(self, offset: int, first_delay: int) -> Any:
@@ -46,8 +47,9 @@ class Acquisition:
     def symbol_window(self, offset: int, suffix: int) -> tuple[Any, int]:
         """The lock for OFDM symbols, and the overlap that their echoes need."""
         first, last = echo_window(self.profile, suffix + 1)
-        lead = min(2, (suffix - (last - first)) // 2)
-        return self.lock(offset, first - lead), last - first + 2 * lead
+        # The weaker the noise, the more it pays to catch echoes that the estimate misses.
+        margin = int(min(suffix - (last - first), 3 + 0.1 * self.snr))
+        return self.lock(offset, first - margin // 3), last - first + margin
 
 
 class Acquirer:
@@ -75,7 +77,7 @@ class Acquirer:
         silence = history.view(origin + first + quiet, _preamble.LENGTH - quiet - 8)
         dc, noise = dc_and_noise(silence)
         # Limited to ratios of -30 and 70 dB, so that both are always positive.
-        gain = max(power - noise, 1e-3 * power) / self._sent_power
+        signal = max(power - noise, 1e-3 * power)
         noise = max(noise, 1e-7 * power)
         return Acquisition(
             origin,
@@ -86,5 +88,6 @@ class Acquirer:
             frequency,
             dc.tolist(),
             noise,
-            gain,
+            signal / noise,
+            signal / self._sent_power,
         )
