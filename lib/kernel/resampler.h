@@ -28,4 +28,24 @@ inline void resample(const sample* from,
     }
 }
 
+//! Adds up a shape for each ray. The columns of `bank` lead from one sample to the next.
+inline void place_rays(const Eigen::ArrayXd::ConstMapType& times,
+                       const double* gains,
+                       const Eigen::ArrayXXd::ConstMapType& bank,
+                       Eigen::ArrayXd::MapType taps)
+{
+    taps.setZero();
+    for (Eigen::Index ray = 0; ray < times.size(); ++ray) {
+        if (gains[ray] != 0) {
+            const auto first = static_cast<Eigen::Index>(times[ray]);
+            const double fine = (times[ray] - static_cast<double>(first)) *
+                                static_cast<double>(bank.cols() - 1);
+            const auto phase = std::min(static_cast<Eigen::Index>(fine), bank.cols() - 2);
+            const double later = gains[ray] * (fine - static_cast<double>(phase));
+            taps.segment(first, bank.rows()) +=
+                (gains[ray] - later) * bank.col(phase) + later * bank.col(phase + 1);
+        }
+    }
+}
+
 } // namespace gr::uwbstc::kernel

@@ -63,6 +63,9 @@ from .link._transmitter import transmitter
 from .ofdm._chain import ofdm_decode, ofdm_encode
 from .ofdm._mode import ofdm_mode
 from .ofdm._modem import ofdm_demodulator, ofdm_modulator
+from .sim._budget import bit_rate, coherence_time
+from .sim._experiment import experiment
+from .sim._sweep import read_sweep, sweep, sweep_point
 
 __version__: str = _VERSION
 
@@ -78,7 +81,9 @@ __all__ = [
     "alamouti_ppm_encoder",
     "alamouti_ppm_feedback",
     "bandpass_pulse",
+    "bit_rate",
     "channel_emulator",
+    "coherence_time",
     "convolutional_encoder",
     "diff_ppm_decode",
     "diff_ppm_decoder",
@@ -89,6 +94,7 @@ __all__ = [
     "dstfc_demapper",
     "dstfc_map",
     "dstfc_mapper",
+    "experiment",
     "exponential_channel",
     "file_assembler",
     "file_packets",
@@ -124,10 +130,13 @@ __all__ = [
     "pulse_shaper",
     "radio_faults",
     "rake",
+    "read_sweep",
     "receiver",
     "room_channel",
     "rrc_pulse",
     "simulate_fingers",
+    "sweep",
+    "sweep_point",
     "transmitter",
     "viterbi_decoder",
 ]

@@ -62,12 +62,34 @@ c_array<sample> resample_array(const c_array<sample>& samples,
     return output;
 }
 
+c_array<double> place_ray_arrays(const c_array<double>& times,
+                                 const c_array<double>& gains,
+                                 const c_array<double>& bank)
+{
+    const auto starts = Eigen::ArrayXd::Map(times.data(), times.size());
+    if (starts.size() == 0 || !(starts.minCoeff() >= 0) || gains.ndim() != 2 ||
+        gains.shape(1) != starts.size()) {
+        throw py::value_error("rays must have times from 0 on, and a gain in each row");
+    }
+    const auto shapes = Eigen::ArrayXXd::Map(bank.data(), bank.shape(1), bank.shape(0));
+    c_array<double> taps(
+        { gains.shape(0), static_cast<py::ssize_t>(starts.maxCoeff()) + shapes.rows() });
+    for (py::ssize_t row = 0; row < gains.shape(0); ++row) {
+        place_rays(starts,
+                   gains.data(row),
+                   shapes,
+                   Eigen::ArrayXd::Map(taps.mutable_data(row), taps.shape(1)));
+    }
+    return taps;
+}
+
 } // namespace
 
 void bind_sync(py::module& module)
 {
     module.attr("LEAST_SPAN") = least_span;
     module.def("copy_usable", &copy_usable_array);
+    module.def("place_rays", &place_ray_arrays);
     module.def("resample", &resample_array);
     module.def("is_negative_polarity", py::vectorize(&is_negative_polarity));
 

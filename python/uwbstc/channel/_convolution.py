@@ -6,6 +6,8 @@ import scipy.fft
 
 from .._arguments import Array
 
+_MOST_DIRECT_TAPS = 128
+
 
 class Convolution:
     """Convolves P rows of samples with taps of shape (Q, P, N), giving Q rows."""
@@ -33,3 +35,12 @@ class Convolution:
         output[:, :-1] = pieces[..., :step]
         output[:, 1:, : self._tail] += pieces[..., step:]
         return output.reshape(len(pieces), -1)[:, : length + self._tail]
+
+
+def convolved(one: Array, other: Array) -> Array:
+    """The full convolution of two rows, by whichever method is quicker."""
+    if min(len(one), len(other)) <= _MOST_DIRECT_TAPS:
+        return np.convolve(one, other)
+    dtype = np.result_type(one, other)
+    convolve = Convolution(one.astype(dtype)[None, None])
+    return convolve(other.astype(dtype)[None]).ravel()

@@ -22,6 +22,23 @@ _TAGS_PER_DOPPLER_CYCLE = 100
 _LEAST_TAG_SPACING = 128
 
 
+def noise_density(
+    snr_db: float,
+    snr_type: str,
+    link_energy: Array,
+    bits_per_symbol: float,
+    samples_per_symbol: float,
+    is_complex: bool,
+) -> Array:
+    """N0 at each receive antenna, whose links have this mean energy, for unit symbols."""
+    ratio = 10 ** (-snr_db / 10)
+    if snr_type == "received":
+        return np.asarray(
+            ratio * link_energy / samples_per_symbol * (1 if is_complex else 2)
+        )
+    return np.full(len(link_energy), ratio / (bits_per_symbol if snr_type == "ebn0" else 1))
+
+
 class channel_emulator(StreamBlock):
     """Sends P streams through a multipath channel to Q antennas, and adds white noise.
 
@@ -156,13 +173,10 @@ class channel_emulator(StreamBlock):
     def _noise(self, length: int) -> Array:
         dtype = self._outputs.dtype
         dimensions = 2 if dtype.kind == "c" else 1
-        variance = np.full(
-            self._outputs.number, self._symbol_energy * 10 ** (-self._snr_db / 10)
-        )
-        if self._snr_type == "received":
-            variance *= self._propagation.energy / self._samples_per_symbol / dimensions
-        else:
-            variance /= 2 * (self._bits_per_symbol if self._snr_type == "ebn0" else 1)
+        sizes = self._bits_per_symbol, self._samples_per_symbol
+        energy = self._propagation.energy
+        n0 = noise_density(self._snr_db, self._snr_type, energy, *sizes, dimensions == 2)
+        variance = self._symbol_energy * n0 / 2
         # Drawn in time order, so that the noise does not depend on the buffer size.
         shape = (length, self._outputs.number * dimensions)
         noise = self._rng.standard_normal(shape, np.float32).view(dtype).T

@@ -12,9 +12,8 @@ from .. import _native
 from .._arguments import MAX_ANTENNAS, Array, finite_array, whole, within
 from .._block import StreamBlock
 from .._python_block import Ports
-from ._sampling import precursor, sampled
+from ._sampling import precursor, sinc_bank
 
-_PHASES = 1024  # of the resampler, within a sample
 _MOST_DELAY = 10_000
 
 
@@ -74,9 +73,7 @@ class radio_faults(StreamBlock):
         super().__init__(ports, ports, (1, 1), burst_tag="")
         self._bank: Array | None = None
         if self._step != 1 or self._delays.any():
-            rays = [np.array([phase / _PHASES]) for phase in range(_PHASES)]
-            bank = [sampled(ray, np.ones((1, 1)))[0] for ray in rays]
-            self._bank = np.array(bank, np.float32)
+            self._bank = sinc_bank()[:-1].astype(np.float32)
 
     def _begin_stream(self) -> None:
         super()._begin_stream()

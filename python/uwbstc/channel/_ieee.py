@@ -37,18 +37,17 @@ def draw_rays(model: Model, rng: np.random.Generator) -> tuple[Array, Array]:
     """Delays in seconds, the earliest first, and real gains of unit total energy."""
     first = 0 if model.line_of_sight else rng.exponential(1 / model.cluster_rate)
     span = max(0, _DECAYS_KEPT * model.cluster_decay - first)
-    delays, levels_db = [], []
-    for cluster in first + _arrivals(model.cluster_rate, span, rng):
-        rays = _arrivals(model.ray_rate, _DECAYS_KEPT * model.ray_decay, rng)
-        decay = cluster / model.cluster_decay + rays / model.ray_decay
-        fading = rng.normal(0, _FADING_DB) + rng.normal(0, _FADING_DB, len(rays))
-        delays.append(cluster + rays)
-        levels_db.append(fading - 10 * decay / math.log(10))
-    gains = 10 ** (np.concatenate(levels_db) / 20)
-    gains *= rng.choice([-1, 1], len(gains)) / np.linalg.norm(gains)
-    return np.concatenate(delays) * 1e-9, gains
-
-
-def _arrivals(rate: float, span: float, rng: np.random.Generator) -> Array:
-    """One arrival at 0, and then a Poisson process, in no order."""
-    return np.append(0, rng.uniform(0, span, rng.poisson(rate * span)))
+    count = 1 + rng.poisson(model.cluster_rate * span)
+    clusters = first + np.append(0, rng.uniform(0, span, count - 1))
+    # A cluster has one ray at its start, and then a Poisson process, in no order.
+    span = _DECAYS_KEPT * model.ray_decay
+    sizes = 1 + rng.poisson(model.ray_rate * span, count)
+    rays = rng.uniform(0, span, sizes.sum())
+    rays[sizes.cumsum() - sizes] = 0
+    starts = clusters.repeat(sizes)
+    fading_db = rng.normal(0, _FADING_DB, count).repeat(sizes)
+    fading_db += rng.normal(0, _FADING_DB, len(rays))
+    decay = starts / model.cluster_decay + rays / model.ray_decay
+    gains = np.exp(fading_db * (math.log(10) / 20) - decay / 2)
+    gains *= (2 * rng.integers(2, size=len(gains)) - 1) / np.linalg.norm(gains)
+    return (starts + rays) * 1e-9, gains

@@ -2,17 +2,30 @@
 """Rays to taps."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
+from .. import _native
 from .._arguments import MAX_SAMPLES, Array
 
 # A ray becomes a windowed sinc, flat up to 0.46 of the sample rate.
 _SINC_REACH = 24
+_PHASES = 1024
 
 
 def precursor(stretch: float = 1) -> int:
     return math.ceil(_SINC_REACH * stretch)
+
+
+@lru_cache(4)
+def sinc_bank(stretch: float = 1) -> Array:
+    """The taps of rays at even steps from time 0 to time 1, both included."""
+    reach = precursor(stretch)
+    times = np.linspace(0, 1, math.ceil(_PHASES / stretch) + 1)
+    distance = np.arange(-reach, reach + 1) - times[:, None]
+    window = np.cos(np.pi / 2 * np.minimum(np.abs(distance) / reach, 1)) ** 2
+    return np.asarray(np.sinc(distance / stretch) * window / stretch)
 
 
 def sampled(times: Array, gains: Array, stretch: float = 1) -> Array:
@@ -21,21 +34,10 @@ def sampled(times: Array, gains: Array, stretch: float = 1) -> Array:
     There is a row of taps for each row of gains. The frequency response is kept up to half
     the sample rate over `stretch`.
     """
-    reach = precursor(stretch)
-    if max(times.max(), 2 * reach * len(times)) > MAX_SAMPLES:
+    if max(times.max(), 2 * precursor(stretch) * len(times)) > MAX_SAMPLES:
         raise ValueError("the channel's response is too long at this sample_rate")
-    bins = np.floor(times[:, None]).astype(int) + np.arange(1 - reach, reach + 1)
-    distance = bins - times[:, None]
-    shapes = (
-        np.sinc(distance / stretch) * np.cos(np.pi / 2 * distance / reach) ** 2 / stretch
-    )
-
-    def summed(weights: Array) -> Array:
-        places = (bins + reach).ravel()
-        return np.array(
-            [np.bincount(places, (row[:, None] * shapes).ravel()) for row in weights]
-        )
-
+    bank = sinc_bank(stretch)
+    taps = _native.place_rays(times, gains.real, bank)
     if np.iscomplexobj(gains):
-        return np.asarray(summed(gains.real) + 1j * summed(gains.imag))
-    return summed(gains)
+        taps = taps + 1j * _native.place_rays(times, gains.imag, bank)
+    return np.asarray(taps)

@@ -2,13 +2,25 @@
 """The uwbstc command."""
 
 import argparse
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 
 from .._native import VERSION
-from . import _demo, _transfer
+from . import _budget, _demo, _reproduce, _sweep, _transfer
 from ._flags import warn_of_unused
+
+
+def _joined(words: Sequence[str]) -> list[str]:
+    """argparse would take a value such as -4:2:10 or -1e-3 for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,9 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"uwbstc {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for module in (_demo, _transfer):
+    for module in (_demo, _transfer, _sweep, _reproduce, _budget):
         module.add_commands(commands)
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_args(_joined(sys.argv[1:] if argv is None else argv))
     warnings.formatwarning = lambda message, *_, **__: f"uwbstc: warning: {message}\n"
     warnings.simplefilter("once", UserWarning)
     try:

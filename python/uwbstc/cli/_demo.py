@@ -16,13 +16,15 @@ from ..channel._propagation import Propagation
 from ..link._deframing import Deframer
 from ..link._framing import Framer
 from ..link._header import MOST_BYTES
+from ..link._pattern import wrong_bits
 from ..link._schemes import SCHEMES
 from ..link._settings import link_settings
-from ..link._trial import bit_errors
+from ..link._trial import received_payloads
 from ._air import NOMINAL_SAMPLE_RATE, channel_from
 from ._flags import (
     ANTENNAS,
     CHANNEL,
+    PICTURE_TYPES,
     RECEIVER,
     SIGNAL,
     add_flags,
@@ -33,7 +35,6 @@ from ._flags import (
 
 _MOST_FILE_BYTES = 2**20
 _PACKETS = 100
-_PICTURE_TYPES = (".png", ".pdf", ".svg")
 _ROW = "{:<21}{:>7}{:>9}{:>22}{:>22}"
 # Eb/N0 at which a short file shows errors.
 _SNR_DB = {
@@ -91,7 +92,7 @@ def add_commands(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     data = _read(arguments.file)
-    choice("the picture's ending", arguments.output.suffix.lower(), _PICTURE_TYPES)
+    choice("the picture's ending", arguments.output.suffix.lower(), PICTURE_TYPES)
     check_output(arguments.output, [arguments.file])
     snr_label = SNR_LABELS[choice("--snr-type", arguments.snr_type or "ebn0", SNR_LABELS)]
     names = [arguments.scheme] if arguments.scheme else list(SCHEMES)[:3]
@@ -153,7 +154,8 @@ def _compare(
             del options["detector"]
         channel = channel_from(arguments, link.tx_antennas, NOMINAL_SAMPLE_RATE)
         snr_type = arguments.snr_type or "ebn0"
-        errors[name] = bit_errors(payloads, link, channel, snr_db, snr_type, **options)
+        received = received_payloads(payloads, link, channel, snr_db, snr_type, **options)
+        errors[name] = np.array([*map(wrong_bits, payloads, received)])
 
     sent = np.hstack([*Framer(settings).burst(payloads[0][:100], 0)])
     paths = channel_from(arguments, len(sent), NOMINAL_SAMPLE_RATE)._paths(0, 0)

@@ -12,6 +12,8 @@ from ..channel._mimo import CHANNELS
 from ..link._schemes import SCHEMES
 from ..link._settings import link_settings
 
+PICTURE_TYPES = (".png", ".pdf", ".svg")
+
 
 def integer(text: str) -> int:
     """One that the C++ blocks can take. They check the actual limits."""

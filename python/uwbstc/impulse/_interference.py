@@ -4,7 +4,7 @@
 import numpy as np
 
 from .._arguments import MAX_SAMPLES, Array, choice, whole
-from ..channel._convolution import Convolution
+from ..channel._convolution import convolved
 from ..channel._response import impulse_response
 from ._waveform import ppm_waveform, pulse_starts
 
@@ -33,13 +33,13 @@ def collected(
     """Channel knowledge for fingers at `delays`: (Q, L, P), then the lags of `overlap`."""
     pulse = waveform.pulse
     autocorrelation = np.correlate(pulse, pulse, "full")
-    dtype = np.result_type(response.taps, autocorrelation)
-    each_link = Convolution(
-        response.taps.reshape(-1, 1, response.taps.shape[2]).astype(dtype)
-    )
-    outputs = each_link(autocorrelation[None].astype(dtype))
-    outputs = outputs.reshape(*response.taps.shape[:2], -1)
     zero = response.precursor + len(pulse) - 1
+    # Without later frames, the taps beyond the last finger of the last slot do not matter.
+    last = zero + delays.max() + (overlap != "none") * waveform.symbol_length
+    taps = response.taps if overlap == "frames" else response.taps[..., : last + 1]
+    links = taps.reshape(-1, taps.shape[2])
+    outputs = np.array([convolved(link, autocorrelation) for link in links])
+    outputs = outputs.reshape(*taps.shape[:2], -1)
     return _at_lags(waveform, outputs, zero + delays, overlap).swapaxes(1, 2)
 
 
@@ -52,7 +52,8 @@ def shared_noise(waveform: ppm_waveform, delays: Array, overlap: str) -> Array:
 
 def _at_lags(waveform: ppm_waveform, outputs: Array, indices: Array, overlap: str) -> Array:
     """Sample a correlator's `outputs` at `indices`, and at other slots' distances."""
-    padded = np.pad(outputs, [(0, 0)] * (outputs.ndim - 1) + [(1, 1)])
+    padded = np.zeros((*outputs.shape[:-1], outputs.shape[-1] + 2), outputs.dtype)
+    padded[..., 1:-1] = outputs
 
     def at(where: Array) -> Array:
         return padded.take(where + 1, axis=-1, mode="clip")

@@ -28,92 +28,120 @@ def simulate_fingers(
     """
     positions = whole("positions", positions, 1, 256)
     sent = finite_array("slots", slots, "tx_antennas", "slots")
-    channel = _with_lags("csi", csi, ("rx_antennas", "fingers", "tx_antennas"), positions)
+    channel = _checked("csi", csi, ("rx_antennas", "fingers", "tx_antennas"), positions)
     antennas, fingers, tx_antennas = channel.shape[:3]
     if len(sent) != tx_antennas or sent.shape[1] % positions:
         raise ValueError(
             f"slots must have shape ({tx_antennas}, a multiple of {positions}), "
             f"not {sent.shape}"
         )
-    durations = sent.shape[1] // positions
-    sent = sent.reshape(tx_antennas, durations, positions)
-
-    reach = channel.shape[4] // 2
-    padded = np.pad(sent, ((0, 0), (reach, reach), (0, 0)))
-    heard = np.zeros(
-        (durations, antennas, positions, fingers), np.result_type(channel, 1.0)
-    )
-    for lag, matrix in enumerate(np.moveaxis(_by_position(channel, positions), -1, 0)):
-        earlier = padded[:, 2 * reach - lag :][:, :durations]
-        heard += np.einsum("ptn,qlpmn->tqml", earlier, matrix, optimize=True)
-
+    heard = noiseless_fingers(sent, channel, positions)
     if within("n0", n0, 0, 1e12):
+        shared = None
+        if noise_correlation is not None:
+            shared = _checked(
+                "noise_correlation", noise_correlation, ("fingers",) * 2, positions
+            )
+            if shared.shape[:2] != (fingers, fingers):
+                raise ValueError(
+                    f"noise_correlation must be for {fingers} fingers, not {len(shared)}"
+                )
+        shape = sent.shape[1] // positions, antennas, positions, fingers
         rng = np.random.default_rng(seed)
-        heard += math.sqrt(n0 / 2) * _noise(heard, noise_correlation, rng)
-    dtype = np.complex64 if np.iscomplexobj(heard) else np.float32
-    return heard.swapaxes(0, 1).reshape(antennas, -1, fingers).astype(dtype)
+        heard += math.sqrt(n0 / 2) * finger_noise(
+            shape, shared, np.iscomplexobj(heard), rng
+        )
+    return heard
 
 
-def _with_lags(
-    name: str, values: ArrayLike, axes: tuple[str, ...], positions: int
-) -> Array:
-    """The array with both lag axes."""
+def _checked(name: str, values: ArrayLike, axes: tuple[str, ...], positions: int) -> Array:
     given = max(0, np.ndim(values) - len(axes))
     array = finite_array(name, values, *axes, *("2M-1", "2D+1")[:given])
-    array = array.reshape(*array.shape, *[1] * (2 - given))
-    lags = 2 * positions - 1
-    if (given and array.shape[-2] != lags) or array.shape[-1] % 2 == 0:
+    lags = (*array.shape[len(axes) :], 1, 1)[:2]
+    if (given and lags[0] != 2 * positions - 1) or lags[1] % 2 == 0:
         raise ValueError(
-            f"{name} must have {lags} position lags and an odd number of duration lags, "
-            f"not {array.shape[-2:]}"
+            f"{name} must have {2 * positions - 1} position lags and an odd number of "
+            f"duration lags, not {lags}"
         )
-    missing = (lags - array.shape[-2]) // 2
-    return np.pad(array, [(0, 0)] * len(axes) + [(missing, missing), (0, 0)])
+    return array
 
 
-def _by_position(array: Array, positions: int) -> Array:
-    """Turn the axis of position lags into two: the later position, and the earlier."""
-    m = np.arange(positions)
-    return array[..., positions - 1 + m[:, None] - m, :]
-
-
-def _noise(like: Array, correlation: ArrayLike | None, rng: np.random.Generator) -> Array:
-    """Noise by (duration, antenna, position, finger), of variance 1 per real dimension."""
-    durations, antennas, positions, fingers = like.shape
-
-    def white(length: int) -> Array:
-        real, imaginary = rng.standard_normal((2, length, antennas, positions * fingers))
-        return np.asarray(real + 1j * imaginary)
-
-    if correlation is None:
-        noise = white(durations)
+def duration_matrix(csi: Array, positions: int) -> Array:
+    """For each receive antenna, from one duration's (position, P) to its (position, L)."""
+    if csi.ndim == 3:
+        by_position = np.multiply.outer(csi, np.eye(positions, dtype=csi.dtype))
     else:
-        lags = _with_lags(
-            "noise_correlation", correlation, ("fingers", "fingers"), positions
-        )
-        if lags.shape[:2] != (fingers, fingers):
-            raise ValueError(
-                f"noise_correlation must be for {fingers} fingers, not {len(lags)}"
-            )
-        blocks = _by_position(lags, positions).transpose(4, 2, 0, 3, 1)
-        blocks = blocks.reshape(len(blocks), positions * fingers, -1)
+        m = np.arange(positions)
+        by_position = csi[..., positions - 1 + m[:, None] - m]
+    return by_position.transpose(0, 3, 1, 4, 2).reshape(
+        len(csi), positions * csi.shape[1], -1
+    )
+
+
+def _by_duration_lag(csi: Array, positions: int) -> list[Array]:
+    lags = np.moveaxis(csi, 4, 0) if csi.ndim == 5 else [csi]
+    return [duration_matrix(lag, positions) for lag in lags]
+
+
+def noiseless_fingers(slots: Array, csi: Array, positions: int) -> Array:
+    dtype = np.complex64 if np.iscomplexobj(csi) else np.float32
+    sent, csi = slots.T.astype(dtype), csi.astype(dtype)
+    if csi.ndim == 3:
+        return np.asarray(sent @ csi.swapaxes(1, 2))
+    matrices = _by_duration_lag(csi, positions)
+    reach, durations = len(matrices) // 2, len(sent) // positions
+    padded = np.pad(sent.reshape(durations, -1), ((reach, reach), (0, 0)))
+    heard = sum(
+        padded[2 * reach - lag :][:durations] @ matrix.swapaxes(1, 2)
+        for lag, matrix in enumerate(matrices)
+    )
+    return np.reshape(heard, (len(csi), -1, csi.shape[1]))
+
+
+def finger_noise(
+    shape: tuple[int, ...],
+    correlation: Array | None,
+    is_complex: bool,
+    rng: np.random.Generator,
+) -> Array:
+    """Fingers (Q, N, L) of variance 1 per real dimension, for (durations, Q, M, L)."""
+    durations, antennas, positions, fingers = shape
+
+    def white(length: int, complex_values: bool) -> Array:
+        size = (antennas, length, positions * fingers * (1 + complex_values))
+        values = rng.standard_normal(size, np.float32)
+        return values.view(np.complex64) if complex_values else values
+
+    blocks = [] if correlation is None else _by_duration_lag(correlation[None], positions)
+    if not blocks:
+        noise = white(durations, is_complex)
+    elif len(blocks) == 1:
+        needs_complex = is_complex or np.iscomplexobj(blocks[0])
+        noise = white(durations, needs_complex) @ _factors(blocks[0])[0].T
+    else:
         # Across durations the noise is stationary, so it is independent across frequencies.
-        reach = len(blocks) // 2
-        length = durations + 2 * reach
-        noise = white(length)
-        step = max(1, _MOST_ENTRIES // blocks[0].size) if reach else length
+        lags, length = (
+            np.arange(len(blocks)) - len(blocks) // 2,
+            durations + len(blocks) - 1,
+        )
+        noise = white(length, True).swapaxes(0, 1)
+        step = max(1, _MOST_ENTRIES // blocks[0].size)
         for start in range(0, length, step):
-            frequencies = (
-                np.arange(start, min(length, start + step) if reach else 1) / length
-            )
-            turns = np.exp(
-                -2j * np.pi * np.outer(frequencies, np.arange(-reach, reach + 1))
-            )
-            powers, vectors = np.linalg.eigh(np.tensordot(turns, blocks, axes=1))
-            factors = vectors * np.sqrt(np.maximum(powers, 0))[:, None]
+            frequencies = np.arange(start, min(length, start + step)) / length
+            turns = np.exp(-2j * np.pi * np.outer(frequencies, lags))
+            factors = _factors(np.tensordot(turns, np.concatenate(blocks), axes=1))
             noise[start : start + step] = noise[start : start + step] @ factors.swapaxes(
                 1, 2
             )
-        noise = np.fft.ifft(noise, axis=0, norm="ortho")
-    noise = noise[:durations].reshape(like.shape)
-    return noise if np.iscomplexobj(like) else noise.real
+        noise = np.fft.ifft(noise, axis=0, norm="ortho")[:durations].swapaxes(0, 1)
+    noise = (
+        noise.astype(np.complex64, copy=False)
+        if is_complex
+        else noise.real.astype("f", copy=False)
+    )
+    return noise.reshape(antennas, -1, fingers)
+
+
+def _factors(covariances: Array) -> Array:
+    powers, vectors = np.linalg.eigh(covariances)
+    return np.asarray(vectors * np.sqrt(np.maximum(powers, 0))[:, None])

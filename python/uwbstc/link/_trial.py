@@ -4,40 +4,37 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from .._arguments import Array
 from .._flowgraph import run_chain
 from ..channel._emulator import channel_emulator
 from ..channel._mimo import mimo_channel
 from ._deframing import packet
 from ._framing import noise_settings
-from ._pattern import wrong_bits
+from ._preamble import fixed_bytes
 from ._receiver import receiver
 from ._settings import link_settings
 from ._transmitter import transmitter
 
 
-def bit_errors(
+def received_payloads(
     payloads: Sequence[bytes],
     settings: link_settings,
     channel: mimo_channel,
     snr_db: float,
     snr_type: str,
     **receiver_options: Any,
-) -> Array:
-    """For each payload. One whose header was lost has half its bits wrong."""
-    errors = np.array([4 * len(payload) for payload in payloads])
+) -> list[bytes]:
+    """What became of each payload. One whose header was lost is a guess."""
+    received = [fixed_bytes("guess", len(payload)).tobytes() for payload in payloads]
 
-    def count(found: packet) -> None:
-        errors[found.sequence] = wrong_bits(found.data, payloads[found.sequence])
+    def keep(found: packet) -> None:
+        received[found.sequence] = found.data
 
     noise: dict[str, Any] = noise_settings(settings)
     run_chain(
         [
             transmitter(settings, payloads),
             channel_emulator(channel, snr_db, snr_type, **noise),
-            receiver(settings, channel.rx_antennas, count, **receiver_options),
+            receiver(settings, channel.rx_antennas, keep, **receiver_options),
         ]
     )
-    return errors
+    return received

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A PPM experiment's channel knowledge and noise, at the Rake's outputs."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from .._arguments import Array, whole, within
+from ..channel._emulator import noise_density
+from ..channel._mimo import mimo_channel
+from ..channel._response import impulse_response
+from ..codes._arrays import alamouti_ppm_feedback
+from ..impulse._interference import collected, shared_noise
+from ..impulse._pulses import gaussian_pulse, rrc_pulse
+from ..impulse._waveform import ppm_waveform
+from ..link._schemes import PulseCode
+from ._experiment import PULSE_SAMPLE_RATE, channel_of, experiment
+
+_ECHO_NS = 100  # the papers take the echoes to end by then
+_ADJACENT = ("antenna-permutation", "antenna-modulation", "multiplexing")
+_FULL_RATE = ("position-permutation", "position-combining", "cda")
+_CHANNEL_FIELDS = {
+    *("tx_antennas", "rx_antennas", "channel", "channel_rate", "antenna_spacing"),
+    *("delay_spread", "shadowing", "align_links", "seed", "pulse"),
+}
+_NEARLY_WHITE = 0.05
+
+
+def _samples(name: str, nanoseconds: float) -> int:
+    return round(within(name, nanoseconds, 0.05, 1e4) * 1e-9 * PULSE_SAMPLE_RATE)
+
+
+class PulseModel:
+    def __init__(self, setup: experiment, code: PulseCode) -> None:
+        if setup.doppler:
+            raise ValueError("doppler needs level 'packet' for the PPM schemes")
+        most_bits = 3 if (setup.scheme, code.tx_antennas) == ("alamouti-ppm", 3) else 0
+        whole("feedback_bits", setup.feedback_bits, 0, most_bits)
+        self.setup, self.code = setup, code
+        self.is_complex = setup.pulse == "rrc"
+        if self.is_complex:
+            pulse, step, finger_step, frame = rrc_pulse(), setup.spacing, 2, 0
+            self._overlap = "none"
+        else:
+            pulse = gaussian_pulse(PULSE_SAMPLE_RATE, 1e-9 * setup.pulse_width)
+            step, finger_step, frame = self._timing()
+        self._waveform = ppm_waveform(
+            code.positions, pulse, step, frame_length=frame, repetitions=setup.repetitions
+        )
+        self._delays = finger_step * np.arange(whole("fingers", setup.fingers, 1, 1024))
+        shared = shared_noise(self._waveform, self._delays, self._overlap)
+        white = np.zeros_like(shared)
+        white[(..., *(size // 2 for size in shared.shape[2:]))] = np.eye(setup.fingers)
+        #: None if the fingers share no noise.
+        self.correlation = None if np.abs(shared - white).max() < _NEARLY_WHITE else shared
+        self._channel_key = experiment(
+            "cda", **{name: getattr(setup, name) for name in _CHANNEL_FIELDS}
+        )
+        self.realisation(0)
+
+    def _timing(self) -> tuple[int, int, int]:
+        setup = self.setup
+        is_adjacent = setup.scheme in _ADJACENT + _FULL_RATE
+        spacing = setup.position_spacing or (setup.pulse_width if is_adjacent else _ECHO_NS)
+        is_apart = spacing >= _ECHO_NS
+        finger_spacing = setup.pulse_width
+        if setup.scheme in _FULL_RATE and not is_apart:
+            finger_spacing = setup.positions * spacing
+        self._overlap = "frames" if setup.frame else "none" if is_apart else "positions"
+        return (
+            _samples("position_spacing", spacing),
+            _samples("finger_spacing", setup.finger_spacing or finger_spacing),
+            _samples("frame", setup.frame) if setup.frame else 0,
+        )
+
+    def realisation(self, number: int) -> tuple[Array, int, Array]:
+        """The channel knowledge, the feedback state, and each receive antenna's energy."""
+        response = _response(self._channel_key, number)
+        csi = collected(self._waveform, response, self._delays, self._overlap)
+        bits = self.setup.feedback_bits
+        energy = np.einsum("qpn,qpn->q", response.taps, response.taps.conj()).real
+        return (
+            csi,
+            alamouti_ppm_feedback(csi, bits) if bits else 0,
+            energy / self.code.tx_antennas,
+        )
+
+    def n0(self, snr_db: float, energy: Array) -> Array:
+        """For each receive antenna."""
+        bits, samples = self.code.bits_per_duration, self._waveform.symbol_length
+        return noise_density(
+            snr_db, self.setup.snr_type, energy, bits, samples, self.is_complex
+        )
+
+
+@lru_cache(16)
+def _channel(key: experiment) -> mimo_channel:
+    return channel_of(key, is_complex=key.pulse == "rrc", seed=key.seed)
+
+
+@lru_cache(128)  # curves on the same channels take their batches side by side
+def _response(key: experiment, number: int) -> impulse_response:
+    return _channel(key).response(number)
+
+
+def forget_channels() -> None:
+    """A file of responses may have changed since an earlier sweep."""
+    _channel.cache_clear()
+    _response.cache_clear()

@@ -1,0 +1,276 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs an experiment on a batch of channel realisations, at several SNRs.
+
+A realisation's channel, data and noise depend only on the seed and its number, so the
+results do not depend on who computes them, or on which other SNRs are asked for.
+"""
+
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import Array, whole
+from .._kernels import encode, run_kernel
+from ..channel._emulator import noise_density
+from ..channel._propagation import Propagation
+from ..impulse._slot_model import finger_noise, noiseless_fingers
+from ..link._deframing import Deframer
+from ..link._header import MOST_BYTES
+from ..link._packing import Packing
+from ..link._schemes import SCHEMES, PulseCode
+from ..link._settings import link_settings, pulse_code
+from ..link._trial import received_payloads
+from ..ofdm._chain import ToneDecoder, ToneEncoder
+from ..ofdm._mode import needs_csi, ofdm_mode, tone_layout
+from ..ofdm._modem import tone_gains
+from ._bounds import DifferentialBound, UnionBound
+from ._experiment import channel_of, experiment
+from ._pulse_model import PulseModel, forget_channels
+from ._tally import Tally, bits_per_error, label_errors, tally
+
+BATCH = 50  # realisations
+_MOST_FINGER_VALUES = 2**24  # in one burst
+_NOISE_VALUES = 2**20  # drawn at once
+
+Trial = Callable[[range, Sequence[float]], list[Tally]]
+
+
+def _rng(setup: experiment, number: int) -> np.random.Generator:
+    # The channel's own random streams have keys of other lengths.
+    return np.random.default_rng(
+        np.random.SeedSequence(setup.seed, spawn_key=(number, 0, 0, 0, 0))
+    )
+
+
+def _tallies(errors: Array, symbols: int, bits: float) -> list[Tally]:
+    """`errors` is by realisation and SNR: wrong symbols, and wrong bits."""
+    return [tally(*point.T, symbols, bits) for point in errors.swapaxes(0, 1)]
+
+
+class _Slots:
+    def __init__(self, setup: experiment, code: PulseCode) -> None:
+        self._model, self._code = PulseModel(setup, code), code
+        codewords = -(-setup.burst // code.symbols)
+        # With short frames the first codewords meet fewer echoes, so they do not count.
+        self._skipped = 10 * code.symbols if setup.frame else 0
+        self._symbols = codewords * code.symbols
+        codewords += self._skipped // code.symbols + (not code.is_coherent)
+        self._shape = (
+            codewords * code.durations,
+            setup.rx_antennas,
+            code.positions,
+            setup.fingers,
+        )
+        whole(
+            "a burst's finger values",
+            int(np.prod(self._shape, dtype=float)),
+            1,
+            _MOST_FINGER_VALUES,
+        )
+        self._encoder, self._decoder = cache(code.encoder), cache(self._make_decoder)
+        if code.is_coherent:
+            self._decoder(0).set_csi(self._model.realisation(0)[0])
+
+    def _make_decoder(self, state: int) -> Any:
+        setup, model = self._model.setup, self._model
+        kind = "complex" if model.is_complex else "real"
+        layout = _native.finger_layout(setup.rx_antennas, setup.fingers, kind)
+        options = _native.search_options(_native.MAX_NODES, setup.cancel_echoes)
+        decoder = self._code.decoder(layout, setup.detector, options, state)
+        if self._code.is_coherent and model.correlation is not None:
+            decoder.set_noise_correlation(model.correlation)
+        return decoder
+
+    def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
+        model, code = self._model, self._code
+        durations, antennas, *rest = self._shape
+        step = max(1, _NOISE_VALUES // int(np.prod(self._shape)))
+        errors = []
+        for start in range(0, len(numbers), step):
+            group = numbers[start : start + step]
+            rng = _rng(model.setup, group[0])
+            shape = (durations, antennas * len(group), *rest)
+            noise = finger_noise(shape, model.correlation, model.is_complex, rng)
+            for number, part in zip(group, np.split(noise, len(group)), strict=True):
+                errors.append(self._burst(number, part, snrs_db, rng))
+        return _tallies(
+            np.array(errors), self._symbols, self._symbols * np.log2(code.alphabet)
+        )
+
+    def _burst(
+        self, number: int, noise: Array, snrs_db: Sequence[float], rng: np.random.Generator
+    ) -> list[tuple[int, float]]:
+        model, code = self._model, self._code
+        csi, state, energy = model.realisation(number)
+        sent = rng.integers(
+            code.alphabet, size=self._skipped + self._symbols, dtype=np.uint8
+        )
+        slots = encode(self._encoder(state), "symbols", sent, np.float32)
+        clean = noiseless_fingers(slots, csi, code.positions)
+        decoder = self._decoder(state)
+        if code.is_coherent:
+            decoder.set_csi(csi)
+        errors = []
+        for snr_db in snrs_db:
+            deviations = np.sqrt(model.n0(snr_db, energy) / 2, dtype=np.float32)
+            decoded = run_kernel(
+                decoder, clean + deviations[:, None, None] * noise, np.uint8
+            )[0]
+            errors.append(
+                label_errors(sent[self._skipped :], decoded[self._skipped :], code.alphabet)
+            )
+        return errors
+
+
+class _Bound:
+    def __init__(self, setup: experiment, code: PulseCode) -> None:
+        self._model = PulseModel(setup, code)
+        self._formula = (UnionBound if code.is_coherent else DifferentialBound)(self._model)
+        if setup.snr_type == "received":
+            raise ValueError("a bound needs snr_type 'ebn0' or 'esn0'")
+
+    def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
+        model, rng = self._model, _rng(self._model.setup, numbers[0])
+        n0 = np.concatenate([model.n0(snr_db, np.ones(1)) for snr_db in snrs_db])
+        rates = np.array(
+            [self._formula(*model.realisation(n)[:2], n0, rng) for n in numbers]
+        )
+        alphabet = model.code.alphabet
+        errors = rates.clip(1e-100, 1)[..., None] * [1, bits_per_error(alphabet)]
+        return _tallies(errors, 1, np.log2(alphabet))
+
+
+class _Tones:
+    def __init__(self, setup: experiment) -> None:
+        if setup.level == "bound":
+            raise ValueError(f"{setup.scheme} has no bound; only the PPM schemes have")
+        names = "rate", "modulation", "tfc", "window", "training", "interleave", "fft_size"
+        mode = ofdm_mode(setup.scheme, **{name: getattr(setup, name) for name in names})
+        whole(
+            f"{setup.scheme}: tx_antennas",
+            setup.tx_antennas,
+            mode.tx_antennas,
+            mode.tx_antennas,
+        )
+        self._setup, self._mode = setup, mode
+        self._channel = channel_of(setup, is_complex=True, seed=setup.seed)
+        self._offsets = sorted(set(mode.hop_offsets))
+        self._hops = [self._offsets.index(offset) for offset in mode.hop_offsets]
+        self._sizes = mode.bits_per_tone, mode.samples_per_tone
+        self._needs_csi = needs_csi(mode)
+        self._encode = ToneEncoder(mode)
+        self._decode = ToneDecoder(mode, setup.rx_antennas, setup.detector)
+        layout = tone_layout(mode)
+        self._modulator = _native.modulator(layout, mode.tx_antennas)
+        self._demodulator = _native.demodulator(
+            layout, setup.rx_antennas, mode.suffix, False
+        )
+        self._channel._paths(0, self._offsets[0])
+
+    def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
+        errors = np.array([self._burst(number, snrs_db) for number in numbers])
+        return _tallies(np.dstack([errors, errors]), self._setup.burst, self._setup.burst)
+
+    def _burst(self, number: int, snrs_db: Sequence[float]) -> list[int]:
+        setup, rng = self._setup, _rng(self._setup, number)
+        bits = rng.integers(2, size=setup.burst, dtype=np.uint8)
+        sent = run_kernel(self._modulator, self._encode(bits), np.complex64)
+        bands = [self._channel._paths(number, offset) for offset in self._offsets]
+        propagate = Propagation(bands, self._hops, self._mode.symbol_length)
+        heard = propagate(sent)[:, bands[0].precursor :][:, : sent.shape[1]]
+        hiss = rng.standard_normal((len(heard), 2 * heard.shape[1]), np.float32)
+        # The demodulator is linear, so it runs once for all SNRs.
+        clean, noise = (
+            run_kernel(self._demodulator, part, np.complex64) for part in (heard, hiss)
+        )
+        if self._needs_csi:
+            self._decode.set_csi(
+                [tone_gains(band.response(0), self._mode) for band in bands]
+            )
+        errors = []
+        for snr_db in snrs_db:
+            n0 = noise_density(snr_db, setup.snr_type, propagate.energy, *self._sizes, True)
+            tones = clean + np.sqrt(n0 / 2, dtype=np.float32)[:, None] * noise
+            errors.append(np.count_nonzero(self._decode(tones)[: len(bits)] != bits))
+        return errors
+
+
+class _Packets:
+    def __init__(self, setup: experiment) -> None:
+        for name in ("tfc", "feedback_bits", "frame", "position_spacing", "finger_spacing"):
+            if getattr(setup, name):
+                raise ValueError(f"level 'packet' does not take {name}")
+        names = ["tx_antennas", "positions", "amplitudes", "spacing", "rate", "modulation"]
+        names += ["window", "interleave", "fft_size"]
+        self._setup = setup
+        self._link = link_settings(
+            setup.scheme,
+            training=setup.training or link_settings.training,
+            **{name: getattr(setup, name) for name in names},
+        )
+        code = pulse_code(self._link)
+        self._alphabet = code.alphabet if code else 2
+        self._packing = Packing(self._alphabet)
+        length = max(1, round(setup.burst * np.log2(self._alphabet) / 8))
+        self._length = whole("a burst's bytes", length, 1, MOST_BYTES)
+        Deframer(self._link, setup.rx_antennas, setup.fingers, setup.detector)
+        channel_of(setup, is_complex=True, seed=0)
+
+    def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
+        setup, rng = self._setup, _rng(self._setup, numbers[0])
+        payloads = [rng.bytes(self._length) for _ in numbers]
+        channel = channel_of(setup, is_complex=True, seed=int(rng.integers(2**62)))
+        options = {"fingers": setup.fingers, "detector": setup.detector}
+        errors = [
+            [
+                *map(
+                    self._errors,
+                    payloads,
+                    received_payloads(
+                        payloads, self._link, channel, snr_db, setup.snr_type, **options
+                    ),
+                )
+            ]
+            for snr_db in snrs_db
+        ]
+        symbols = self._packing.count(self._length)
+        return _tallies(np.array(errors).swapaxes(0, 1), symbols, 8 * self._length)
+
+    def _errors(self, sent: bytes, received: bytes) -> tuple[int, int]:
+        one, other = np.frombuffer(sent, np.uint8), np.frombuffer(received, np.uint8)
+        symbols = np.count_nonzero(
+            self._packing.symbols(one) != self._packing.symbols(other)
+        )
+        return symbols, int(np.unpackbits(one ^ other).sum())
+
+
+@lru_cache(64)
+def trial_for(setup: experiment, sweep_id: str) -> Trial:
+    """Raises ValueError for what cannot run. Nothing is kept from another sweep."""
+    _begin_sweep(sweep_id)
+    if setup.level == "packet":
+        return _Packets(setup)
+    build = SCHEMES[setup.scheme].pulse_code
+    if build is None:
+        return _Tones(setup)
+    code = build(setup.tx_antennas, setup.positions, setup.amplitudes)
+    return (_Bound if setup.level == "bound" else _Slots)(setup, code)
+
+
+@lru_cache(1)
+def _begin_sweep(sweep_id: str) -> None:
+    forget_channels()
+
+
+def run_batch(
+    setup: experiment, sweep_id: str, first: int, snrs_db: Sequence[float]
+) -> list[Tally]:
+    if not snrs_db:
+        return []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the check before the sweep gave them
+        return trial_for(setup, sweep_id)(range(first, first + BATCH), snrs_db)
