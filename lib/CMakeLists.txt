@@ -33,10 +33,13 @@ target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID
 
 add_library(gnuradio-uwbstc SHARED
     alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)
-target_include_directories(gnuradio-uwbstc PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(gnuradio-uwbstc PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_compile_features(gnuradio-uwbstc PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-uwbstc PUBLIC gnuradio::gnuradio-runtime PRIVATE uwbstc-kernel)
-set_target_properties(gnuradio-uwbstc PROPERTIES
-    DEFINE_SYMBOL gnuradio_uwbstc_EXPORTS
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-uwbstc)
+set_target_properties(gnuradio-uwbstc PROPERTIES DEFINE_SYMBOL gnuradio_uwbstc_EXPORTS)
+if(NOT SKBUILD) # a wheel cannot hold the symbolic links
+    set_target_properties(gnuradio-uwbstc PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
+install(TARGETS gnuradio-uwbstc EXPORT gnuradio-uwbstcTargets)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The tests run against an install that is staged inside the build directory.
 set(stage ${PROJECT_BINARY_DIR}/stage)
-get_filename_component(python_dir ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
 
 add_test(NAME stage COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR})
 set_tests_properties(stage PROPERTIES FIXTURES_SETUP staged ENVIRONMENT DESTDIR=${stage})

@@ -48,7 +48,12 @@ def test_dc_and_noise_are_unbiased(rng):
         for _ in range(2000)
     ]
     dc, power = (np.mean(values, axis=0) for values in zip(*estimates, strict=True))
-    np.testing.assert_allclose([*dc, power], [1j, 5, 2], atol=0.04)
+    np.testing.assert_allclose([*dc, *power], [1j, 5, 2, 2], atol=0.05)
+
+
+def test_only_clearly_noisier_antennas_are_turned_down():
+    weights = _estimators.noise_weights(np.array([2, 2.5, 300, 0]), 1e-9)
+    np.testing.assert_allclose(weights, [1, 1, 0.1, 1])
 
 
 def test_the_sounder_separates_antennas_and_delays():

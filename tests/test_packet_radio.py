@@ -316,3 +316,15 @@ def test_the_inner_signals_can_be_dumped(tmp_path, scheme, name):
     signals = np.load(tmp_path / "inner/detection-0001.npz")
     assert signals[name].any() and len(signals[name]) == len(signals["responses"]) == 2
     assert abs(signals["offset"] - 64 - uwbstc.transmitter(settings).burst_length(3)) < 3
+
+
+@pytest.mark.parametrize("scheme", [*THE_THREE, "stfc"])
+def test_an_antenna_that_has_only_loud_noise_does_no_harm(rng, scheme):
+    settings, packets = uwbstc.link_settings(scheme), []
+    good = bursts_of(settings, [bytes(100)] * 3).data.T @ [1, 0.6j]
+    rows = noise(rng, (2, len(good)), complex) * [[0.01], [0.4]] + [good, 0 * good]
+    graph = connected([listener := uwbstc.receiver(settings, 2, packets.append)])
+    for port, row in enumerate(np.complex64(rows)):
+        graph.connect(source(row), (listener, port))
+    finish(graph)
+    assert intact(packets) == [bytes(100)] * 3

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet radio against stand-ins for the hardware."""
 
+import time
+
 import numpy as np
+import pmt
 import pytest
 import stand_in
 from command import in_process
@@ -23,16 +26,36 @@ def usrp_sink(length_tag=""):
 @pytest.mark.parametrize("radio", ["uhd:type=b200", "soapy:driver=lime"])
 def test_a_file_goes_from_one_radio_to_another(bench, tmp_path, rng, radio):
     (tmp_path / "sent").write_bytes(rng.bytes(5000))
-    flags = f"--radio {radio} --frequency 2.4e9 --gain 12 --sample-rate 2e6 --rate 200"
+    flags = f"--radio {radio} --frequency 2.4e9 --gain 12 --sample-rate 1e5 --rate 200"
     assert in_process(tmp_path, f"tx sent {flags}").returncode == 0
     assert (len(bench.bursts), bench.violations) == (5, [])
+    assert time.monotonic() - bench.radios[0].epoch > bench.radios[0].free_at
     assert bench.radios[0].is_timed == radio.startswith("uhd")
     assert in_process(tmp_path, f"rx -o got --rx 2 --seconds 60 {flags}").returncode == 0
     assert (tmp_path / "got").read_bytes() == (tmp_path / "sent").read_bytes()
     for device in bench.radios:
         tunings = [call[1:] for call in device.calls if "freq" in call[0]]
         assert [sorted(call) for call in tunings] == [[0, 2.4e9], [1, 2.4e9]]
-        assert device.rate == 2e6
+        assert device.rate == 1e5
+
+
+def test_a_pattern_ends_though_its_last_packet_is_lost(bench, tmp_path):
+    flags = "--radio uhd --frequency 1e9 --pattern 4"
+    in_process(tmp_path, f"tx {flags}")
+    bench.bursts.pop()
+    result = in_process(tmp_path, f"rx {flags}")
+    assert (result.returncode, "0.25 (1 of 4)" in result.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("clock", [None, lambda: 0])
+def test_bursts_after_a_timed_pdu_follow_it(bench, clock):
+    sender = uwbstc.transmitter(uwbstc.link_settings(), length_tag="n", clock=clock)
+    when = pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0.5))
+    for meta in (pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), when), pmt.PMT_NIL):
+        sender._post(pmt.intern("pdus"), pmt.cons(meta, pmt.make_u8vector(9, 0)))
+    finish(connected([sender, usrp_sink("n")]), until=lambda: len(bench.bursts) == 2)
+    assert bench.violations == []
+    assert sender.busy_until() == pytest.approx(1.5 + 2e-6 * sender.burst_length(9))
 
 
 def test_an_overflow_loses_one_packet_and_the_time_stays_right(bench):

@@ -6,7 +6,8 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/blocks.cc bindings/kernels.cc bindings/module.cc bindings/ofdm.cc
     bindings/sync.cc)
 target_link_libraries(_native PRIVATE gnuradio-uwbstc uwbstc-kernel)
-target_compile_definitions(_native PRIVATE UWBSTC_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_native PRIVATE
+    UWBSTC_VERSION="${PROJECT_VERSION}" UWBSTC_GNURADIO_VERSION="${Gnuradio_VERSION}")
 
 # A relative run path finds the library under any prefix, without ldconfig.
 set(package_dir ${GR_PYTHON_DIR}/gnuradio/uwbstc)
@@ -17,5 +18,5 @@ set_target_properties(_native PROPERTIES
 
 install(TARGETS _native DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}
-        FILES_MATCHING PATTERN "*.py" PATTERN "sample.txt"
+        FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed PATTERN sample.txt
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -6,7 +6,13 @@ The names listed here are the public interface. The subpackages are private.
 
 from pathlib import Path as _Path
 
-from ._native import VERSION as _VERSION
+from ._diagnosis import import_failure as _import_failure
+
+try:
+    from ._native import VERSION as _VERSION
+except ImportError as _error:
+    raise ImportError(_import_failure(_error)) from _error
+
 from ._native import (
     alamouti_ppm_decoder,
     alamouti_ppm_encoder,

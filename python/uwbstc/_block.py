@@ -41,12 +41,11 @@ class StreamBlock(PythonBlock):
         self._has_started = False
         self._most_input = sys.maxsize  # per call
 
-    def start(self) -> bool:
+    def _start(self) -> None:
         # A count of 0 means new buffers: what was left of the old stream no longer fits.
         if self.nitems_read(0) == 0 or not self._has_started:
             self._begin_stream()
         self._has_started = True
-        return True
 
     def _begin_stream(self) -> None:
         self._held = self._inputs.zeros(0)

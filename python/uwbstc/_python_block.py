@@ -74,13 +74,28 @@ class PythonBlock(gr.basic_block):  # type: ignore[misc]
         self.set_tag_propagation_policy(gr.TPP_DONT)
         for port in range(outputs.number):  # the form without a port prints a line
             self.set_min_output_buffer(port, outputs.buffer_items())
+        self._ask_for_large_inputs()
         _keep_alive(self)
 
     def faults(self) -> dict[str, int]:
         """How often each kind of bad input has been met. Empty if none has."""
         return dict(self._faults)
 
+    def _ask_for_large_inputs(self) -> None:
+        """GNU Radio sizes a buffer for its reader's decimation, so claim one until then."""
+        if self._inputs.number and not self._inputs.shape:
+            self.set_relative_rate(2.0 / self._inputs.buffer_items())
+
+    def start(self) -> bool:
+        self.set_relative_rate(1.0)
+        self._start()
+        return True
+
+    def _start(self) -> None:
+        """Called whenever the flowgraph starts."""
+
     def stop(self) -> bool:
+        self._ask_for_large_inputs()
         # GNU Radio records a buffer's size as its limit, and then ignores the minimum.
         for port in range(self._outputs.number):
             if self.max_output_buffer(port) >= self.min_output_buffer(port):

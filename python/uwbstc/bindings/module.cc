@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module)
 {
     py::module::import("gnuradio.gr"); // registers the blocks' base classes
     module.attr("VERSION") = UWBSTC_VERSION;
+    module.attr("GNURADIO_VERSION") = UWBSTC_GNURADIO_VERSION;
     bind_blocks(module);
     bind_kernels(module);
     bind_ofdm(module);

@@ -98,15 +98,14 @@ def _run(arguments: argparse.Namespace) -> int:
     print(f"\nAt {arguments.speed:g} m/s and {arguments.carrier / 1e9:g} GHz")
     print(f"  Doppler shift {shift:.4g} Hz, coherence time {1e3 * seconds:.4g} ms")
     blocks = [_budget.coherent_blocks(seconds, bands) for bands in (1, 3)]
-    print(
-        f"  the longest window: {blocks[0]} blocks, or {blocks[1]} when hopping over 3 bands"
-    )
+    print(f"  the longest window: {blocks[0]} blocks, or {blocks[1]} when hopping")
     print("\nThe pulse under each mask")
     for name in _budget.MASKS:
         peak, limit = _budget.allowed_peak(name, frequencies, levels)
         total = peak + 10 * np.log10(np.sum(10 ** (levels / 10)))
         print(
-            f"  {name:14} peak {peak:6.1f} dBm/MHz, in all {total:6.1f} dBm, limited at {limit / 1e9:.2f} GHz"
+            f"  {name:14} peak {peak:6.1f} dBm/MHz, in all {total:6.1f} dBm, "
+            f"limited at {limit / 1e9:.2f} GHz"
         )
 
     figure = new_figure(10, 4)

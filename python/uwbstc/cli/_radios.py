@@ -26,6 +26,11 @@ class Radio(NamedTuple):
     clock: Callable[[], float] | None
 
 
+def radio_rate(arguments: argparse.Namespace) -> float:
+    rate = _SAMPLE_RATE if arguments.sample_rate is None else arguments.sample_rate
+    return positive("--sample-rate", rate)
+
+
 def open_radio(arguments: argparse.Namespace, channels: int, *, transmits: bool) -> Radio:
     driver, _, address = arguments.radio.partition(":")
     choice("--radio's driver", driver, ("uhd", "soapy"))
@@ -33,15 +38,12 @@ def open_radio(arguments: argparse.Namespace, channels: int, *, transmits: bool)
         raise ValueError("--radio needs --frequency")
     positive("--frequency", arguments.frequency)
     gain = within("--gain", arguments.gain or 0.0, -200, 200)
-    rate = _SAMPLE_RATE if arguments.sample_rate is None else arguments.sample_rate
     try:
         module = importlib.import_module(f"gnuradio.{driver}")
     except ImportError as error:
         raise ValueError(f"this GNU Radio has no gr-{driver} ({error})") from None
     build = _usrp if driver == "uhd" else _soapy
-    tuning = _Tuning(
-        positive("--sample-rate", rate), arguments.frequency, gain, arguments.reference
-    )
+    tuning = _Tuning(radio_rate(arguments), arguments.frequency, gain, arguments.reference)
     try:
         return build(module, address, channels, transmits, tuning)
     except (RuntimeError, LookupError) as error:

@@ -23,8 +23,8 @@ def add_commands(commands: Any) -> None:
         "reproduce",
         help="simulate the five papers' figures, and test their claims",
         usage="%(prog)s [FIGURE ...] [-o DIRECTORY] [flags]",
-        description="Write a picture for each figure, and README.md with the table of claims. "
-        "The same command goes on with a run that was interrupted.",
+        description="Write a picture for each figure, and README.md with the table of "
+        "claims. The same command goes on with a run that was interrupted.",
     )
     parser.add_argument(
         "figures",

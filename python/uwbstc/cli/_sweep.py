@@ -220,7 +220,8 @@ def _row(point: sweep_point, row: dict[str, Any]) -> str:
         for rate in (point.ser, point.ber)
     )
     name = f"{_label(row)} {'bound' if point.setup.level == 'bound' else ''}".strip()
-    return f"{point.snr_db:6g} dB  SER {ser:30} BER {ber:30} {point.realisations:6} channels  {name}".rstrip()
+    rates = f"{point.snr_db:6g} dB  SER {ser:30} BER {ber:30}"
+    return f"{rates} {point.realisations:6} channels  {name}".rstrip()
 
 
 def _draw(

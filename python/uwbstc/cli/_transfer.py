@@ -11,9 +11,8 @@ from tqdm import tqdm
 
 from .._arguments import whole, within
 from .._flowgraph import run_chain
-from ..link._files import PACKET_SIZE, file_assembler, file_packets
-from ..link._pattern import pattern_meter, pattern_packets
-from ..link._receiver import receiver
+from ..link._files import PACKET_SIZE, file_packets
+from ..link._pattern import pattern_packets
 from ..link._settings import link_settings, settings_in_use
 from ..link._transmitter import transmitter
 from ..recording._samples import FileSink, FileSource
@@ -32,10 +31,10 @@ from ._flags import (
     integer,
     settings_from,
 )
-from ._radios import LENGTH_TAG, RADIO, open_radio
+from ._radios import LENGTH_TAG, RADIO, open_radio, radio_rate
+from ._reception import Reception
 
 _DRAIN_SECONDS = 0.5  # for a radio to send what it holds
-_FOREIGN_PACKETS = 3  # after which a recording is taken to have other settings
 
 _RATE = {
     "sample_rate": Flag(float, "HZ", "(default: a recording's, or 528e6; 5e6 on a radio)")
@@ -180,7 +179,8 @@ def _tx(arguments: argparse.Namespace) -> int:
         options |= {"length_tag": LENGTH_TAG, "clock": radio.clock}
         sender = transmitter(settings, payloads, sample_rate=radio.sample_rate, **options)
         _run([sender, radio.block], sender.sent, count, "packets")
-        time.sleep(_DRAIN_SECONDS)
+        unsent = sender.busy_until() - radio.clock() if radio.clock else 0
+        time.sleep(max(0, unsent) + _DRAIN_SECONDS)
         print(f"Sent {count} packets at {radio.sample_rate:g} samples a second.")
         return 0
     like = Recording(
@@ -227,50 +227,6 @@ def _channel(arguments: argparse.Namespace) -> int:
     return 0
 
 
-class _Reception:
-    """A receiver, and the file or the error rates that it gives."""
-
-    def __init__(
-        self,
-        arguments: argparse.Namespace,
-        settings: link_settings,
-        antennas: int,
-        inputs: Iterable[Path],
-        pattern: int | None,
-    ) -> None:
-        self._settings, self._output, self._pattern = (
-            settings,
-            arguments.output,
-            pattern or 0,
-        )
-        self._sink: file_assembler | pattern_meter = pattern_meter()
-        if pattern is None:
-            check_output(arguments.output, inputs)
-            self._sink = file_assembler(arguments.output)
-        options = given(arguments, [*RECEIVER, *_DUMP])
-        self.block = receiver(settings, antennas, self._sink, **options)
-
-    def has_everything(self) -> bool:
-        if isinstance(self._sink, pattern_meter):
-            return 0 < self._pattern <= self._sink.packets
-        return self._sink.size is not None and not self._sink.missing()
-
-    def has_other_settings(self) -> bool:
-        counts = self.block.counters()
-        return counts["other_settings"] >= _FOREIGN_PACKETS and not counts["good_headers"]
-
-    def report(self, recording: Recording | None = None) -> int:
-        _report.report_counters(self.block)
-        if isinstance(self._sink, pattern_meter) and self._sink.packets:
-            return _report.report_pattern(self._sink, self._pattern)
-        if (
-            isinstance(self._sink, file_assembler)
-            and self.block.counters()["good_payloads"]
-        ):
-            return _report.report_file(self._sink, self._output)
-        return _report.report_silence(self.block, self._settings, recording)
-
-
 def _rx(arguments: argparse.Namespace) -> int:
     if bool(arguments.recording) == bool(arguments.radio):
         raise ValueError("give either a recording or --radio")
@@ -285,22 +241,33 @@ def _rx(arguments: argparse.Namespace) -> int:
         recording.channels,
     )
     pattern = arguments.pattern or recording.pattern_packets or arguments.pattern
-    reception = _Reception(arguments, settings, antennas, recording.paths, pattern)
+    reception = Reception(
+        arguments,
+        settings,
+        antennas,
+        recording.paths,
+        pattern,
+        _sample_rate(arguments, recording.sample_rate),
+    )
     source = FileSource(recording.files, antennas, flush=True)
     _run(
         [source, reception.block],
         lambda: source.position,
         source.length,
         "samples",
-        reception.has_other_settings,
     )
     return reception.report(recording)
 
 
 def _rx_radio(arguments: argparse.Namespace) -> int:
     antennas = 1 if arguments.rx is None else arguments.rx
-    reception = _Reception(
-        arguments, settings_from(arguments), antennas, [], arguments.pattern
+    reception = Reception(
+        arguments,
+        settings_from(arguments),
+        antennas,
+        [],
+        arguments.pattern,
+        radio_rate(arguments),
     )
     seconds = within(
         "--seconds", 1e9 if arguments.seconds is None else arguments.seconds, 0, 1e9
@@ -326,8 +293,13 @@ def _loopback(arguments: argparse.Namespace) -> int:
     sender = transmitter(settings, payloads, **given(arguments, ["gap"]))
     channel = channel_from(arguments, settings.tx_antennas, _sample_rate(arguments))
     inputs = [arguments.file] if arguments.file else []
-    reception = _Reception(
-        arguments, settings, channel.rx_antennas, inputs, arguments.pattern
+    reception = Reception(
+        arguments,
+        settings,
+        channel.rx_antennas,
+        inputs,
+        arguments.pattern,
+        channel.sample_rate,
     )
     stages = [sender, *air_blocks(arguments, channel, settings), reception.block]
     _run(stages, sender.sent, count, "packets")

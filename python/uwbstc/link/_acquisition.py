@@ -13,6 +13,7 @@ from ._estimators import (
     delay_profile,
     echo_window,
     mean_power,
+    noise_weights,
     refined_frequency,
 )
 from ._history import History
@@ -37,6 +38,9 @@ class Acquisition:
     noise: float
     snr: float  # of the preamble, per sample
     gain: float  # the received power, for unit power summed over the transmit antennas
+    #: For each antenna, (Q, 1, 1). It evens out the noise, and brings the burst to a level
+    #: near 1, so that soft bits keep within their limits.
+    scales: Array
 
     def lock(self, offset: int, first_delay: int) -> Any:
         """For the part of the burst that lies `offset` samples after its start."""
@@ -69,16 +73,22 @@ class Acquirer:
         responses = self._sounder(heard, frequency)
         profile, floor = delay_profile(responses)
         first, last = echo_window(profile, _ECHO_SAMPLES)
-        power = mean_power(heard[:, first : first + _preamble.SOUNDING_LENGTH])
+        sounding = heard[:, first : first + _preamble.SOUNDING_LENGTH]
+        power = mean_power(sounding)
         if not profile[first : last + 1].sum() > _LEAST_SOUNDED_SHARE * power:
             return None
 
         quiet = _preamble.SILENCE_START + _ECHO_SAMPLES
         silence = history.view(origin + first + quiet, _preamble.LENGTH - quiet - 8)
-        dc, noise = dc_and_noise(silence)
+        dc, noises = dc_and_noise(silence)
+        weights = noise_weights(noises, 1e-7 * power)
+        if weights.min() < 1:
+            responses *= weights[:, None, None]
+            profile, floor = delay_profile(responses)
+            power = mean_power(sounding * weights[:, None])
         # Limited to ratios of -30 and 70 dB, so that both are always positive.
+        noise = max(float(noises @ weights**2) / len(noises), 1e-7 * power)
         signal = max(power - noise, 1e-3 * power)
-        noise = max(noise, 1e-7 * power)
         return Acquisition(
             origin,
             responses,
@@ -90,4 +100,5 @@ class Acquirer:
             noise,
             signal / noise,
             signal / self._sent_power,
+            weights[:, None, None] * power**-0.5,
         )

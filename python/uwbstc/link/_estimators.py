@@ -9,6 +9,7 @@ from .._arguments import Array
 # A window grows by a sample only for this share of the energy, so that a stray peak of the
 # estimate's floor does not stretch it.
 _EARLY_COST, _LATE_COST = 0.005, 0.001
+_NOISE_TOLERANCE = 1.5
 
 
 def refined_frequency(samples: Array, lag: int, rough: float) -> float:
@@ -22,10 +23,21 @@ def refined_frequency(samples: Array, lag: int, rough: float) -> float:
     return rough + float(np.angle(product * np.exp(-1j * rough * lag))) / lag
 
 
-def dc_and_noise(silence: Array) -> tuple[Array, float]:
-    """Each antenna's DC, and the mean power of the noise."""
+def dc_and_noise(silence: Array) -> tuple[Array, Array]:
+    """Each antenna's DC, and the power of its noise."""
     dc = silence.sum(axis=1) / silence.shape[1]
-    return dc, mean_power(silence - dc[:, None]) / (1 - 1 / silence.shape[1])
+    parts = (silence - dc[:, None]).view(silence.real.dtype)
+    return dc, np.einsum("qn,qn->q", parts, parts) / (silence.shape[1] - 1)
+
+
+def noise_weights(noise: Array, least: float) -> Array:
+    """Factors that bring the antennas' noise to one level, within the estimates' error.
+
+    Noise under `least` counts as that, as an antenna without any may be switched off.
+    """
+    heard = noise[noise > least]
+    level = _NOISE_TOLERANCE * (heard.min() if len(heard) else least)
+    return np.asarray(np.sqrt(level / np.maximum(noise, level)), np.float32)
 
 
 def mean_power(samples: Array) -> float:

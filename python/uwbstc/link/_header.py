@@ -87,13 +87,8 @@ class HeaderReader:
     def __call__(self, history: History, acquisition: Acquisition) -> Header | None:
         self._demodulator.start(*acquisition.symbol_window(_preamble.LENGTH, _MODE.suffix))
         tones = self._demodulator.read(history.samples, history.first, _SYMBOLS)
-        tones *= unit_scale(acquisition)
+        tones *= acquisition.scales
         for decode in self._decoders:
             if header := parsed(np.packbits(decode(tones)).tobytes()):
                 return header
         return None
-
-
-def unit_scale(acquisition: Acquisition) -> float:
-    """Brings a burst to a level near 1, so that soft bits keep within their limits."""
-    return float((acquisition.gain + acquisition.noise) ** -0.5)

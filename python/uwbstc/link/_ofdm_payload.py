@@ -13,7 +13,7 @@ from .._kernels import run_kernel
 from ..ofdm._chain import ToneDecoder, ToneEncoder
 from ..ofdm._mode import ofdm_mode, tone_layout
 from ._acquisition import Acquisition
-from ._header import PAYLOAD_START, unit_scale
+from ._header import PAYLOAD_START
 from ._history import History
 from ._payload import BATCH_SAMPLES, LOOK_AHEAD
 from ._preamble import clip
@@ -73,7 +73,7 @@ class OfdmReader:
     def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
         suffix = self._format.mode.suffix
         self._demodulator.start(*acquisition.symbol_window(PAYLOAD_START, suffix))
-        self._scale = unit_scale(acquisition)
+        self._scale = acquisition.scales
         self._length = length
         self._left = self._format.symbols(length)
         self._pieces: list[Array] = []

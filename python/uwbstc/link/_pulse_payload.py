@@ -13,7 +13,7 @@ from .._kernels import encode, run_kernel
 from ..impulse._pulses import rrc_pulse
 from ._acquisition import Acquisition
 from ._estimators import echo_window, place_fingers
-from ._header import MOST_BYTES, PAYLOAD_START, unit_scale
+from ._header import MOST_BYTES, PAYLOAD_START
 from ._history import History
 from ._packing import Packing
 from ._payload import BATCH_SAMPLES, LOOK_AHEAD
@@ -128,7 +128,7 @@ class PulseReader:
         self._rake.start(acquisition.lock(PAYLOAD_START, first - 1), self._delays.tolist())
         self._decoder: Any = self._decoder_for(feedback)
         self._decoder.restart()
-        self._scale = unit_scale(acquisition) / self._format.gain
+        self._scale = acquisition.scales / self._format.gain
         self._length = length
         self._left = self._format.data_slots(length)
         self._symbols: list[Array] = []
@@ -156,9 +156,7 @@ class PulseReader:
             fingers = self._rake.read(history.samples, history.first, count)
             fingers *= self._scale
             if (channel := self.channel()) is not None:
-                self._decoder.set_csi(
-                    np.nan_to_num(channel * (self._scale * self._format.gain))
-                )
+                self._decoder.set_csi(channel * (self._scale * self._format.gain))
             self._symbols.append(
                 run_kernel(self._decoder, fingers, np.uint8, ends_burst=False)
             )

@@ -99,13 +99,12 @@ class receiver(PythonBlock):
             else 0
         )
 
-    def start(self) -> bool:
+    def _start(self) -> None:
         self._deframer.restart(self.nitems_read(0), 0)
-        return True
 
     def stop(self) -> bool:
         self._deframer.restart(0, 0)  # counts a packet that the stream's end has cut
-        return True
+        return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs

@@ -82,15 +82,18 @@ class transmitter(PythonBlock):
         """The packets whose bursts have begun. faults() counts those that were not sent."""
         return self._sent
 
+    def busy_until(self) -> float:
+        """The radio's time at which the latest timed burst ends."""
+        return self._free_at
+
     def burst_length(self, payload_bytes: int) -> int:
         """In samples, with the gap."""
         length = whole("payload_bytes", payload_bytes, 0, MOST_BYTES)
         return self._framer.samples(length) + self._gap
 
-    def start(self) -> bool:
+    def _start(self) -> None:
         if self.nitems_written(0) == 0:  # the rest of an old burst would have no tags
             self._pieces, self._piece = iter(()), self._outputs.zeros(0)
-        return True
 
     def _take_pdu(self, message: Any) -> None:
         if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
@@ -141,10 +144,7 @@ class transmitter(PythonBlock):
 
     def _begin(self, payload: bytes, time: Any, written: int) -> None:
         length = self.burst_length(len(payload))
-        if self._clock and pmt.is_null(time):
-            start = max(self._free_at, self._clock() + _CLOCK_LEAD)
-            self._free_at = start + length / self._sample_rate
-            time = pmt.make_tuple(pmt.from_uint64(int(start)), pmt.from_double(start % 1))
+        time = self._start_time(time, length)
         tags = [(0, key, pmt.PMT_T) for key in _STARTS] + [(length - 1, _END, pmt.PMT_T)]
         if not pmt.is_null(time):
             tags.append((0, _TIME, time))
@@ -156,6 +156,21 @@ class transmitter(PythonBlock):
                 self.add_item_tag(port, first + offset, key, value)
         self._pieces = self._burst(payload, self._sent % SEQUENCES)
         self._sent += 1
+
+    def _start_time(self, given: Any, length: int) -> Any:
+        """Once one burst is timed, gr-uhd needs all of them to be, and in order."""
+        if not pmt.is_null(given):
+            start = sum(pmt.to_python(given))
+        elif self._clock:
+            start = max(self._free_at, self._clock() + _CLOCK_LEAD)
+        elif self._length_key is not None and self._free_at > -math.inf:
+            start = self._free_at
+        else:
+            return given
+        self._free_at = max(self._free_at, start + length / self._sample_rate)
+        if pmt.is_null(given):
+            return pmt.make_tuple(pmt.from_uint64(int(start)), pmt.from_double(start % 1))
+        return given
 
     def _burst(self, payload: bytes, sequence: int) -> Iterator[Array]:
         yield from self._framer.burst(payload, sequence, self._feedback)
@@ -169,4 +184,5 @@ def _is_time(value: Any) -> bool:
         and pmt.length(value) == 2
         and pmt.is_uint64(pmt.tuple_ref(value, 0))
         and pmt.is_real(pmt.tuple_ref(value, 1))
+        and 0 <= pmt.to_double(pmt.tuple_ref(value, 1)) < 2**32
     )

@@ -115,6 +115,6 @@ def paper() -> Paper:
             _feedback(4, "ml"),
             _diversity(),
         ],
-        "Fig. 5 times the detectors against another paper's lattice decoder. The benchmarks "
-        "time ours.",
+        "Fig. 5 times the detectors against another paper's lattice decoder. The "
+        "benchmarks time ours.",
     )

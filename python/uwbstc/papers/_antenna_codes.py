@@ -62,7 +62,7 @@ def _both() -> Figure:
         for p in (2, 4)
         for scheme in ("permutation", "modulation")
     ]
-    reason = "a symbol of antenna modulation is one pulse, where permutation has P for all its bits"
+    reason = "modulation spends a pulse on 2 bits, and its positions overlap"
     claim = gain_claim(
         "Gain of modulation over permutation, 4x4", None, curves[3], curves[2], 1e-2, reason
     )

@@ -66,7 +66,7 @@ class Results:
         return min(self.line(series).rates)
 
     def needed(self, series: Series, target: float) -> Rate:
-        """The SNR at which a curve, and each end of its interval, falls through `target`."""
+        """The SNR at which the curve and its interval's ends fall through `target`."""
         line = self.line(series)
         # A point without errors counts as one error's worth.
         rates = np.array(

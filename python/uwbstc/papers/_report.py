@@ -119,10 +119,10 @@ def write_report(path: Path, papers: Sequence[Paper], store: Store, command: str
     lines = [
         "# The papers' figures",
         "",
-        f"`{command}` wrote this page. A figure's number is that in its paper. A claim",
-        "agrees if our estimate is within 0.5 dB, or a factor of 1.5. Dashed curves are bounds, and",
-        "a hollow triangle is the upper limit of a point without errors. Where a paper's text does",
-        "not give a curve's settings, we chose them.",
+        f"`{command}` wrote this page. A figure's number is that in its paper.",
+        "A claim agrees if our estimate is within 0.5 dB, or a factor of 1.5. Dashed",
+        "curves are bounds, and a hollow triangle is the upper limit of a point without",
+        "errors. Where a paper's text does not give a curve's settings, we chose them.",
         "",
         *claims_table(papers, store),
     ]

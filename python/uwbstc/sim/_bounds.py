@@ -16,7 +16,7 @@ _SENT_CODEWORDS = 16  # drawn for each channel, if there are more
 
 
 class DifferentialBound:
-    """Eq. 35 and 36 of the differential paper: a union bound with Gaussian noise products."""
+    """Eq. 35 and 36 of the differential paper, which take all noise as Gaussian."""
 
     def __init__(self, model: PulseModel) -> None:
         setup = model.setup

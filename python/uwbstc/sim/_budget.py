@@ -89,6 +89,6 @@ def spectrum_db(pulse: Array, sample_rate: float) -> tuple[Array, Array]:
 
 
 def allowed_peak(name: str, frequencies: Array, levels_db: Array) -> tuple[float, float]:
-    """The highest peak in dBm/MHz that keeps under a mask, and the frequency that sets it."""
+    """The highest peak in dBm/MHz under a mask, and the frequency that sets it."""
     room = mask_levels(name, frequencies) - levels_db
     return float(room.min()), float(frequencies[room.argmin()])

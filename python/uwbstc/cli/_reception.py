@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiving end of rx and loopback."""
+
+import argparse
+import math
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..link._deframing import packet
+from ..link._files import file_assembler
+from ..link._pattern import pattern_meter
+from ..link._receiver import receiver
+from ..link._settings import link_settings
+from ..recording._sigmf import Recording
+from . import _report
+from ._flags import RECEIVER, check_output, given
+
+_IDLE_SECONDS = 3  # without a packet, after which a test pattern has ended
+
+
+class Reception:
+    """A receiver, and the file or the error rates that it gives."""
+
+    def __init__(
+        self,
+        arguments: argparse.Namespace,
+        settings: link_settings,
+        antennas: int,
+        inputs: Iterable[Path],
+        pattern: int | None,
+        sample_rate: float,
+    ) -> None:
+        self._settings, self._output, self._pattern = (
+            settings,
+            arguments.output,
+            pattern or 0,
+        )
+        self._sink: file_assembler | pattern_meter = pattern_meter()
+        if pattern is None:
+            check_output(arguments.output, inputs)
+            self._sink = file_assembler(arguments.output)
+        options = given(arguments, [*RECEIVER, "dump"])
+        self.block = receiver(
+            settings, antennas, self._take, sample_rate=sample_rate, **options
+        )
+        self._heard = 0
+        self._heard_at = math.inf
+        self._snr_sum = self._offset_sum = 0.0
+
+    def _take(self, found: packet) -> None:
+        self._sink(found)
+        self._heard, self._heard_at = self._heard + 1, time.monotonic()
+        self._snr_sum += found.snr_db
+        self._offset_sum += found.frequency_offset
+
+    def has_everything(self) -> bool:
+        if isinstance(self._sink, pattern_meter):
+            has_ended = time.monotonic() > self._heard_at + _IDLE_SECONDS
+            return self._pattern > 0 and (has_ended or self._sink.packets >= self._pattern)
+        return self._sink.size is not None and not self._sink.missing()
+
+    def report(self, recording: Recording | None = None) -> int:
+        _report.report_counters(self.block)
+        if self._heard:
+            snr_db, offset = self._snr_sum / self._heard, self._offset_sum / self._heard
+            print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {offset:.0f} Hz")
+        if isinstance(self._sink, pattern_meter) and self._sink.packets:
+            return _report.report_pattern(self._sink, self._pattern)
+        if (
+            isinstance(self._sink, file_assembler)
+            and self.block.counters()["good_payloads"]
+        ):
+            return _report.report_file(self._sink, self._output)
+        return _report.report_silence(self.block, self._settings, recording)

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Starts the uwbstc command. It lies outside the package, to report a failed import."""
+
+import sys
+
+
+def main() -> int:
+    try:
+        from gnuradio.uwbstc.cli import main as run
+    except ImportError as error:
+        return _explain(error)
+    except KeyboardInterrupt:
+        return 130
+    return int(run())
+
+
+def _explain(error: ImportError) -> int:
+    text = str(error)
+    if error.name in ("gnuradio", "gnuradio.uwbstc"):
+        text = f"{sys.executable} does not find it ({text}). To cure it, install it again."
+    elif isinstance(error, ModuleNotFoundError):
+        text += f". To cure it, install the system's python3-{error.name}."
+    print(f"uwbstc: {text}", file=sys.stderr)
+    return 1
