@@ -33,6 +33,7 @@ find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 
 add_subdirectory(lib)
 add_subdirectory(python/uwbstc)

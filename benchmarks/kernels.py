@@ -29,12 +29,12 @@ def _soft_bits(count: int) -> Any:
 
 
 def viterbi() -> Iterator[Row]:
-    """Each is the one busy thread of a flowgraph."""
-    soft, count = _soft_bits(8000)[0], 16_000_000
-    levels = np.uint8(np.clip(128 + 48 * soft, 0, 255))
-
-    def ours() -> Any:
-        return fed([soft], 2 * count, [uwbstc.viterbi_decoder()]).run, count
+    """gr-fec's kernel cannot be called alone, so it runs in a flowgraph."""
+    count = 8_000_000
+    ours = _kernel_job(
+        _native.convolutional_code("1/2").decoder("soft"), _soft_bits(count), count
+    )
+    levels = np.uint8(np.clip(128 + 48 * _soft_bits(8000)[0], 0, 255))
 
     def stock() -> Any:
         decoder = fec.cc_decoder.make(8000, 7, 2, [109, 79], 0, -1, fec.CC_TERMINATED)
@@ -87,7 +87,7 @@ def differential() -> Iterator[Row]:
 
 def _sphere_case(program: Path, n: int, hold: int) -> tuple[float, float]:
     """n binary symbols through a random n x n channel, at an error rate near 1e-3."""
-    count = 10_000
+    count = 20_000 if hold == 1 else 100_000
     channels = RNG.standard_normal((count // hold, n, n)).astype(np.float32)
     sent = 2 * RNG.integers(2, size=(count // hold, hold, n)) - 1
     heard = np.float32(

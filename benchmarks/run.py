@@ -50,7 +50,8 @@ def main() -> None:
         for row in PARTS[name]():
             if isinstance(row, Row):
                 ratio = row.ours / row.peer
-                figures = f"{row.ours:8.1f}{row.peer:8.1f} {row.unit:12}{ratio:6.1f}{row.target:7g}"
+                figures = f"{row.ours:8.1f}{row.peer:8.1f} {row.unit:12}"
+                figures += f"{ratio:6.1f}{row.target:7g}"
                 verdict = "" if ratio >= row.target else "  missed"
                 print(f"{row.name:52}{figures}{verdict}", flush=True)
             else:

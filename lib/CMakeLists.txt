@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(uwbstc-kernel STATIC
+    kernel/acquirer.cc
     kernel/alamouti_ppm.cc
     kernel/bit_routing.cc
     kernel/coder.cc
     kernel/coherent_decoder.cc
     kernel/convolutional.cc
+    kernel/convolver.cc
     kernel/diff_ppm.cc
+    kernel/estimators.cc
     kernel/finger_decoder.cc
     kernel/lag_array.cc
     kernel/linear_ppm.cc
@@ -21,13 +24,15 @@ add_library(uwbstc-kernel STATIC
     kernel/tone_demapper.cc
     kernel/tone_layout.cc
     kernel/tone_modulation.cc
+    kernel/transform.cc
     kernel/trellis.cc
     kernel/two_pass.cc
+    kernel/vectors.cc
     kernel/viterbi.cc
     kernel/whitener.cc)
 target_include_directories(uwbstc-kernel
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::Highway)
+target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::FFTW PkgConfig::Highway)
 # Input is checked on the way in, so complex products need no care for Inf and NaN.
 target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 

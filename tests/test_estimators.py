@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from flowgraph import noise
 from gnuradio.uwbstc import _native
-from gnuradio.uwbstc.link import _estimators, _preamble
+from gnuradio.uwbstc.link import _preamble
+from gnuradio.uwbstc.link._fingers import place_fingers
 from gnuradio.uwbstc.link._packing import Packing
 
 
@@ -32,8 +33,8 @@ def test_the_detector_finds_a_preamble_at_0_db_under_dc(rng, gains, frequency):
 def test_the_refined_frequency_is_near_its_bound(rng):
     periods = turned(_preamble.preamble(1)[:, 20:660] / 0.55, 0.05) + 2
     errors = [
-        _estimators.refined_frequency(
-            periods + 0.2 * noise(rng, periods.shape, complex), 320, 0.057
+        _native.refined_frequency(
+            (periods + 0.2 * noise(rng, periods.shape, complex)).T, 320, 0.057
         )
         - 0.05
         for _ in range(300)
@@ -44,7 +45,7 @@ def test_the_refined_frequency_is_near_its_bound(rng):
 
 def test_dc_and_noise_are_unbiased(rng):
     estimates = [
-        _estimators.dc_and_noise(noise(rng, (2, 10), complex) + np.array([[1j], [5]]))
+        _native.dc_and_noise(noise(rng, (10, 2), complex) + np.array([1j, 5]))
         for _ in range(2000)
     ]
     dc, power = (np.mean(values, axis=0) for values in zip(*estimates, strict=True))
@@ -52,7 +53,7 @@ def test_dc_and_noise_are_unbiased(rng):
 
 
 def test_only_clearly_noisier_antennas_are_turned_down():
-    weights = _estimators.noise_weights(np.array([2, 2.5, 300, 0]), 1e-9)
+    weights = _native.noise_weights(np.array([2, 2.5, 300, 0]), 1e-9)
     np.testing.assert_allclose(weights, [1, 1, 0.1, 1])
 
 
@@ -62,18 +63,20 @@ def test_the_sounder_separates_antennas_and_delays():
         gain * np.roll(np.pad(sequences[p], (0, 512)), delay)
         for p, delay, gain in [(0, 100, 1j), (1, 107, 0.7)]
     )
-    responses = _estimators.Sounder(sequences, 512)(turned(heard[None], 0.06), 0.06)
-    np.testing.assert_allclose(responses[0, [0, 1], [100, 107]], [1j, 0.7], atol=0.1)
-    profile, floor = _estimators.delay_profile(responses)
-    assert np.flatnonzero(profile > 0.03).tolist() == [100, 107]
-    assert floor < 2 * 1.49 / 512
+    responses = _native.sounder(sequences.T, 512).responses(
+        turned(heard, 0.06)[:, None], 0.06
+    )
+    np.testing.assert_allclose(responses[[100, 107], [0, 1]], [1j, 0.7], atol=0.1)
+    profile = _native.delay_profile(responses, 1)
+    assert np.flatnonzero(profile.power > 0.03).tolist() == [100, 107]
+    assert profile.floor < 2 * 1.49 / 512
 
 
 def test_the_echo_window_takes_the_most_energy_that_fits():
     profile = np.zeros(100)
     profile[[5, 40, 41, 50, 58, 90]] = 0.5, 0.001, 1, 0.3, 0.2, 0.9
-    assert _estimators.echo_window(profile, 20) == (41, 58)
-    assert _estimators.echo_window(profile, 10) == (41, 50)
+    assert _native.echo_window(profile, 20) == (41, 58)
+    assert _native.echo_window(profile, 10) == (41, 50)
 
 
 def test_fingers_go_on_the_peaks_and_not_on_noise():
@@ -81,9 +84,9 @@ def test_fingers_go_on_the_peaks_and_not_on_noise():
     power = (
         np.sinc((half_samples - 5) / 4) ** 2 + 0.5 * np.sinc((half_samples - 29) / 4) ** 2
     )
-    assert _estimators.place_fingers(power + 0.01, 0.02, 10).tolist() == [2.5, 14.5]
-    assert _estimators.place_fingers(power, 0, 1).tolist() == [2.5]
-    assert _estimators.place_fingers(power, 9, 10).tolist() == [2.5]
+    assert place_fingers(power + 0.01, 0.02, 10).tolist() == [2.5, 14.5]
+    assert place_fingers(power, 0, 1).tolist() == [2.5]
+    assert place_fingers(power, 9, 10).tolist() == [2.5]
 
 
 def test_every_alphabet_packs_bytes_at_under_three_percent_loss(rng):

@@ -12,11 +12,13 @@ struct routing {
     int inputs;
     std::vector<int> sources;
     std::array<std::vector<std::uint8_t>, 2> inverted;
+    bool is_identity = true;
 
     int outputs() const { return static_cast<int>(sources.size()); }
 
     void add(int source, bool if_positive = false, bool if_negative = false)
     {
+        is_identity = is_identity && source == outputs() && !if_positive && !if_negative;
         sources.push_back(source);
         inverted[0].push_back(if_positive ? 1 : 0);
         inverted[1].push_back(if_negative ? 1 : 0);
@@ -106,6 +108,10 @@ public:
 
     int process(const void* const* in, void* const* out) override
     {
+        if (d_routes.is_identity) {
+            read_bits(in[0], d_routes.inputs, static_cast<std::uint8_t*>(out[0]));
+            return d_routes.inputs;
+        }
         read_bits(in[0], d_routes.inputs, d_bits.data());
         std::transform(d_routes.sources.begin(),
                        d_routes.sources.end(),
@@ -129,25 +135,46 @@ public:
                        { 1, routes.inputs, sizeof(float) },
                        remainder::drop,
                        routes),
-          d_soft(routes.outputs())
+          d_soft(routes.outputs()), d_places(routes.outputs())
     {
+        std::vector<int> copies(routes.inputs);
+        for (int i = 0; i < routes.outputs(); ++i) {
+            const int source = routes.sources[i];
+            d_places[copies[source]++ * routes.inputs + source] = i;
+        }
     }
 
     int process(const void* const* in, void* const* out) override
     {
-        read_samples(static_cast<const float*>(in[0]), d_routes.outputs(), d_soft.data());
-        const auto* inverted = next_inversions();
+        const int size = d_routes.inputs;
         auto* sums = static_cast<float*>(out[0]);
-        std::fill_n(sums, d_routes.inputs, 0.0F);
-        for (int i = 0; i < d_routes.outputs(); ++i) {
-            sums[d_routes.sources[i]] +=
-                d_soft[i] * static_cast<float>(1 - 2 * inverted[i]);
+        float* soft = d_routes.is_identity ? sums : d_soft.data();
+        read_samples(static_cast<const float*>(in[0]), d_routes.outputs(), soft);
+        if (d_routes.is_identity) {
+            return size;
         }
-        return d_routes.inputs;
+        if (d_routes.outputs() > size) {
+            std::transform(soft,
+                           soft + d_routes.outputs(),
+                           next_inversions(),
+                           soft,
+                           [](float value, std::uint8_t inverted) {
+                               return inverted != 0 ? -value : value;
+                           });
+        }
+        const int* places = d_places.data();
+        std::transform(places, places + size, sums, [soft](int i) { return soft[i]; });
+        for (int first = size; first < d_routes.outputs(); first += size) {
+            for (int i = 0; i < size; ++i) {
+                sums[i] += soft[places[first + i]];
+            }
+        }
+        return size;
     }
 
 private:
     std::vector<float> d_soft;
+    std::vector<int> d_places; // of every bit's first copy, then of its second, and so on
 };
 
 } // namespace

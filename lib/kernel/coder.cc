@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coder.h"
 
+#include <algorithm>
+
 namespace gr::uwbstc::kernel {
 
 std::int64_t coder::run(std::vector<const void*> in,
@@ -29,12 +31,15 @@ std::int64_t coder::run(std::vector<const void*> in,
 void coder::read_bits(const void* from, int size, std::uint8_t* to)
 {
     const auto* bits = static_cast<const std::uint8_t*>(from);
-    unsigned invalid = 0;
+    std::uint8_t all = 0;
     for (int i = 0; i < size; ++i) {
-        invalid += bits[i] > 1 ? 1 : 0;
+        all |= bits[i];
         to[i] = bits[i] == 1 ? 1 : 0;
     }
-    d_faults[invalid_symbol] += invalid;
+    if (all > 1) {
+        count(invalid_symbol,
+              std::count_if(bits, bits + size, [](auto bit) { return bit > 1; }));
+    }
 }
 
 } // namespace gr::uwbstc::kernel

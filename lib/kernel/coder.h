@@ -2,6 +2,7 @@
 #pragma once
 
 #include "faults.h"
+#include "vectors.h"
 
 #include <cstddef>
 #include <cstdint>
@@ -87,7 +88,7 @@ protected:
 
     void read_samples(const float* from, int size, float* to)
     {
-        d_faults[invalid_sample] += copy_usable(from, size, to);
+        d_faults[invalid_sample] += vectors::copy_usable(from, size, to);
     }
 
 private:

@@ -59,9 +59,7 @@ void coherent_decoder::prepare_again()
 int coherent_decoder::process(const void* const* in, void* const* out)
 {
     auto* symbols = static_cast<std::uint8_t*>(out[0]);
-    for (int slot = 0; slot < d_codeword.cols(); ++slot) {
-        read_slot(in, slot, d_codeword.col(slot).data());
-    }
+    read_slots(in, d_codeword.data());
     if (d_csi) {
         decide(d_codeword, symbols);
     } else {

@@ -13,6 +13,7 @@ namespace {
 constexpr std::array<unsigned, 3> generators{ 0155, 0127, 0117 };
 constexpr unsigned a = 1, b = 2, c = 4;
 constexpr int chunk = convolutional_code::chunk_bits;
+constexpr int memory = convolutional_code::tail_bits;
 
 class encoder final : public coder
 {
@@ -21,23 +22,20 @@ public:
         : coder({ 1, chunk, 1 }, { 1, code.coded_bits(chunk), 1 }, remainder::finish),
           d_code(code)
     {
-        for (unsigned inputs = 0; inputs < d_outputs.size(); ++inputs) {
-            d_outputs[inputs] = convolutional_code::outputs(inputs);
-        }
     }
 
-    void restart() override { d_inputs = 0; }
+    void restart() override { d_bits.fill(0); }
 
     int process(const void* const* in, void* const* out) override
     {
-        read_bits(in[0], chunk, d_bits.data());
+        read_bits(in[0], chunk, &d_bits[memory]);
         return encode(chunk, static_cast<std::uint8_t*>(out[0]));
     }
 
     int finish(const void* const* in, int items, void* const* out) override
     {
-        d_bits.fill(0);
-        read_bits(in[0], items, d_bits.data());
+        read_bits(in[0], items, &d_bits[memory]);
+        std::fill_n(&d_bits[memory + items], memory, 0);
         return encode(items + convolutional_code::tail_bits,
                       static_cast<std::uint8_t*>(out[0]));
     }
@@ -45,23 +43,35 @@ public:
 private:
     int encode(int bits, std::uint8_t* coded)
     {
-        int written = 0;
-        for (int i = 0, phase = 0; i < bits; ++i) {
-            d_inputs = (d_inputs << 1 | d_bits[i]) % d_outputs.size();
-            for (unsigned output = a; output <= c; output <<= 1) {
-                if ((d_code.kept[phase] & output) != 0) {
-                    coded[written++] = (d_outputs[d_inputs] & output) != 0 ? 1 : 0;
+        const std::uint8_t* newest = &d_bits[memory];
+        const int period = d_code.period();
+        const int stride = d_code.coded_bits(period);
+        std::array<std::array<std::uint8_t, chunk + memory>, generators.size()> parities;
+        for (std::size_t output = 0; output < generators.size(); ++output) {
+            for (int i = 0; i < bits; ++i) {
+                std::uint8_t parity = 0;
+                for (int age = 0; age <= memory; ++age) {
+                    parity ^= newest[i - age] & (generators[output] >> age);
+                }
+                parities[output][i] = parity;
+            }
+        }
+        for (int phase = 0; phase < period; ++phase) {
+            for (std::size_t output = 0; output < generators.size(); ++output) {
+                if ((d_code.kept[phase] >> output & 1) != 0) {
+                    auto* to = coded++;
+                    for (int i = phase; i < bits; i += period, to += stride) {
+                        *to = parities[output][i];
+                    }
                 }
             }
-            phase = phase + 1 == d_code.period() ? 0 : phase + 1;
         }
-        return written;
+        std::copy_n(d_bits.begin() + bits, memory, d_bits.begin());
+        return d_code.coded_bits(bits);
     }
 
     convolutional_code d_code;
-    std::array<unsigned, std::size_t{ 2 } * convolutional_code::states> d_outputs{};
-    std::array<std::uint8_t, chunk + convolutional_code::tail_bits> d_bits{};
-    unsigned d_inputs = 0;
+    std::array<std::uint8_t, chunk + 2 * memory> d_bits{}; // the earlier bits come first
 };
 
 } // namespace

@@ -13,7 +13,6 @@ namespace gr::uwbstc::kernel {
 //! The K = 7, rate 1/3 code of ECMA-368, and its punctured forms.
 struct convolutional_code {
     static constexpr int tail_bits = 6;
-    static constexpr int states = 64;
     //! The kernels' codeword, a multiple of every puncturing period.
     static constexpr int chunk_bits = 1200;
 

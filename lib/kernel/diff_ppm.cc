@@ -64,17 +64,19 @@ public:
           d_memory(memory), d_block(layout.per_slot(), code.slots()),
           d_reference(layout.per_slot(), code.slots()), d_peaks(code.tx_antennas),
           d_reference_peaks(code.tx_antennas), d_energy(code.slots()),
-          d_scores(code.slots()), d_products(code.tx_antennas, code.tx_antennas)
+          d_scores(code.slots()), d_products(code.tx_antennas, code.tx_antennas),
+          d_twice(2 * d_block.size())
     {
+        for (int n = 0; n < code.slots(); ++n) {
+            d_order[n] = code.time_of(n);
+        }
     }
 
     void restart() override { d_has_reference = false; }
 
     int process(const void* const* in, void* const* out) override
     {
-        for (int n = 0; n < d_code.slots(); ++n) {
-            read_slot(in, d_code.time_of(n), d_block.col(n).data());
-        }
+        read_slots(in, d_block.data());
         if (d_rule == rule::simplified || d_rule == rule::peak) {
             find_peaks();
         }
@@ -84,8 +86,9 @@ public:
             keep_as_reference();
             return 0;
         }
+        const int shift = decide();
         *static_cast<std::uint8_t*>(out[0]) =
-            static_cast<std::uint8_t>(decide() / d_code.step);
+            static_cast<std::uint8_t>(d_code.step == 1 ? shift : shift / d_code.step);
         return 1;
     }
 
@@ -117,15 +120,16 @@ private:
     // Eq. 18, as a circular cross-correlation.
     int correlate_blocks()
     {
-        const Eigen::Map<const Eigen::VectorXf> now(d_block.data(), d_block.size());
-        const Eigen::Map<const Eigen::VectorXf> before(d_reference.data(), now.size());
-        for (int shift = 0; shift < d_code.slots(); shift += d_code.step) {
-            const auto wrapped = shift * d_block.rows();
-            const auto rest = now.size() - wrapped;
-            d_scores[shift] = now.tail(rest).dot(before.head(rest)) +
-                              now.head(wrapped).dot(before.tail(wrapped));
-        }
-        return best_shift();
+        const int size = static_cast<int>(d_block.size());
+        std::copy_n(d_block.data(), size, d_twice.begin());
+        std::copy_n(d_block.data(), size, d_twice.begin() + size);
+        vectors::sliding_dots(d_twice.data(),
+                              d_reference.data(),
+                              size,
+                              d_code.step * static_cast<int>(d_block.rows()),
+                              d_code.alphabet(),
+                              d_scores.data());
+        return d_code.step * argmax(d_scores.head(d_code.alphabet()));
     }
 
     // Eq. 41: the strongest slot of each symbol duration.
@@ -227,6 +231,7 @@ private:
     Eigen::VectorXf d_energy;
     Eigen::VectorXf d_scores;
     Eigen::MatrixXf d_products;
+    std::vector<float> d_twice; // so that a cyclic shift is a plain one
 };
 
 } // namespace

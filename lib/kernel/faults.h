@@ -50,16 +50,4 @@ inline bool is_usable(float value)
     return std::abs(value) <= largest_sample;
 }
 
-//! Writes 0 for each value that is not usable, and returns how many there were.
-inline unsigned copy_usable(const float* from, int size, float* to)
-{
-    unsigned unusable = 0;
-    for (int i = 0; i < size; ++i) {
-        const bool usable = is_usable(from[i]);
-        to[i] = usable ? from[i] : 0.0F;
-        unusable += usable ? 0 : 1;
-    }
-    return unusable;
-}
-
 } // namespace gr::uwbstc::kernel

@@ -3,6 +3,8 @@
 
 #include "arguments.h"
 
+#include <numeric>
+
 namespace gr::uwbstc::kernel {
 
 finger_layout::finger_layout(int antennas, int count, const std::string& sample_type)
@@ -17,15 +19,22 @@ finger_decoder::finger_decoder(const finger_layout& layout, int slots, int symbo
     : coder({ layout.rx_antennas, slots, layout.per_antenna() * int{ sizeof(float) } },
             { 1, symbols, 1 },
             remainder::drop),
-      d_layout(layout)
+      d_order(slots), d_layout(layout)
 {
+    std::iota(d_order.begin(), d_order.end(), 0);
 }
 
-void finger_decoder::read_slot(const void* const* in, int slot, float* to)
+void finger_decoder::read_slots(const void* const* in, float* to)
 {
     const int size = d_layout.per_antenna();
     for (int q = 0; q < d_layout.rx_antennas; ++q) {
-        read_samples(static_cast<const float*>(in[q]) + slot * size, size, to + q * size);
+        count(invalid_sample,
+              vectors::gather_usable(static_cast<const float*>(in[q]),
+                                     d_order.data(),
+                                     input().items,
+                                     size,
+                                     to + q * size,
+                                     d_layout.per_slot()));
     }
 }
 

@@ -29,8 +29,10 @@ protected:
 
     const finger_layout& layout() const { return d_layout; }
 
-    //! Gather all antennas' fingers for one slot of the codeword.
-    void read_slot(const void* const* in, int slot, float* to);
+    //! Writes a column for each slot, with the fingers of all antennas.
+    void read_slots(const void* const* in, float* to);
+
+    std::vector<int> d_order; //!< the slot of each column; at first in time order
 
 private:
     finger_layout d_layout;

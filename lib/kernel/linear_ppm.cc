@@ -208,8 +208,14 @@ void linear_detector::prepare(const linear_ppm_code& code,
         const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
         filters.noalias() -= weighted * shares;
     }
-    d_filters = filters.sparseView(0, 0);
-    d_search.prepare(d_filters.transpose() * all.topRows(rows));
+    d_is_dense = 4 * (filters.array() != 0).count() > filters.size();
+    if (d_is_dense) {
+        d_dense_filters = filters.transpose();
+        d_search.prepare(d_dense_filters * all.topRows(rows));
+    } else {
+        d_filters = filters.sparseView(0, 0);
+        d_search.prepare(d_filters.transpose() * all.topRows(rows));
+    }
     d_tails = all.bottomRows(all.rows() - rows);
     // Echoes that are under way keep the channel that they were sent on.
     d_echoes.conservativeResizeLike(
@@ -218,10 +224,14 @@ void linear_detector::prepare(const linear_ppm_code& code,
 
 bool linear_detector::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
 {
-    d_received = codeword.reshaped().cast<double>();
+    d_received = Eigen::VectorXf::Map(codeword.data(), codeword.size()).cast<double>();
     const auto arrived = std::min(d_echoes.size(), d_received.size());
     d_received.head(arrived) -= d_echoes.head(arrived);
-    d_matched.noalias() = d_filters.transpose() * d_received;
+    if (d_is_dense) {
+        d_matched.noalias() = d_dense_filters * d_received;
+    } else {
+        d_matched.noalias() = d_filters.transpose() * d_received;
+    }
     const bool is_complete = d_search.solve(d_matched, symbols);
 
     std::move(d_echoes.begin() + arrived, d_echoes.end(), d_echoes.begin());

@@ -56,8 +56,10 @@ private:
     sphere_decoder d_search;
 
     Eigen::SparseMatrix<double> d_filters; // a matched filter per column of the code
-    Eigen::MatrixXd d_tails;               // each column's echoes after its codeword
-    Eigen::VectorXd d_echoes;              // expected from the next codeword's start on
+    Eigen::MatrixXd d_dense_filters; // transposed, and used in their place if mostly full
+    bool d_is_dense = false;
+    Eigen::MatrixXd d_tails;  // each column's echoes after its codeword
+    Eigen::VectorXd d_echoes; // expected from the next codeword's start on
     Eigen::VectorXd d_received;
     Eigen::VectorXd d_matched;
 };

@@ -4,27 +4,9 @@
 #include "arguments.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace gr::uwbstc::kernel {
 namespace {
-
-//! Multiplies each row by the turn that undoes the drift at its tone. The tones rise.
-template <class Rows>
-void turn_back(Rows& rows, const std::vector<int>& tones, pilot_tracker::drift drift)
-{
-    auto turn = sample(std::polar(1.0, -drift.phase - drift.slope * tones[0]));
-    const auto step = sample(std::polar(1.0, -drift.slope));
-    // Powers of the step, so that each turn waits for only one product.
-    std::array<sample, 11> steps{ 1 };
-    for (std::size_t gap = 1; gap < steps.size(); ++gap) {
-        steps[gap] = steps[gap - 1] * step;
-    }
-    for (int i = 0; i < rows.rows(); ++i) {
-        turn *= steps[tones[i] - tones[std::max(i - 1, 0)]];
-        rows.row(i) *= turn;
-    }
-}
 
 port_layout tone_ports(const tone_layout& layout, int antennas)
 {
@@ -43,11 +25,15 @@ float unitary_scale(const tone_layout& layout)
 
 } // namespace
 
-ofdm_modulator::ofdm_modulator(const tone_layout& layout, int tx_antennas)
+ofdm_modulator::ofdm_modulator(const tone_layout& layout,
+                               int tx_antennas,
+                               float gain,
+                               float limit)
     : coder(tone_ports(layout, tx_antennas),
             sample_ports(layout, tx_antennas),
             remainder::drop),
-      d_layout(layout), d_factors(layout.fft_size), d_transform(layout.fft_size)
+      d_layout(layout), d_gain(gain), d_limit(limit), d_factors(layout.fft_size),
+      d_transform(layout.fft_size, transform::backward)
 {
     for (int tone = -layout.fft_size / 2; tone < layout.fft_size / 2; ++tone) {
         d_factors[layout.bin(tone)] = layout.turn(tone) * unitary_scale(layout);
@@ -61,7 +47,7 @@ int ofdm_modulator::process(const void* const* in, void* const* out)
     const int guards = layout.guards_per_side;
     const int edge = layout.data.back();
     const float polarity = layout.polarity(d_symbol++);
-    auto bins = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), layout.fft_size);
+    auto bins = Eigen::ArrayXcf::Map(d_transform.input(), layout.fft_size);
     for (int antenna = 0; antenna < input().ports; ++antenna) {
         const auto* tones = static_cast<const sample*>(in[antenna]);
         bins.setZero();
@@ -74,10 +60,11 @@ int ofdm_modulator::process(const void* const* in, void* const* out)
         for (std::size_t i = antenna; i < layout.pilots.size(); i += input().ports) {
             bins[layout.bin(layout.pilots[i])] = polarity * layout.pilot_values[i];
         }
-        bins *= d_factors;
+        vectors::multiply(d_factors.data(), layout.fft_size, bins.data());
         d_transform.execute();
         auto* samples = static_cast<sample*>(out[antenna]);
-        std::copy_n(d_transform.get_outbuf(), layout.fft_size, samples);
+        vectors::scale_and_clip(
+            d_transform.output(), layout.fft_size, d_gain, d_limit, samples);
         std::fill_n(samples + layout.fft_size, layout.suffix, 0.0F);
     }
     return layout.symbol_length();
@@ -93,13 +80,16 @@ ofdm_demodulator::ofdm_demodulator(const tone_layout& layout,
       d_layout(layout), d_overlap(checked_range("overlap", overlap, 0, layout.suffix)),
       d_data_factors(layout.data.size()), d_pilot_factors(layout.pilots.size()),
       d_pilots(layout.pilots.size(), rx_antennas), d_turns(layout.data.size()),
-      d_transform(layout.fft_size)
+      d_steps(2 * layout.data.back() + 1),
+      d_transform(layout.fft_size, transform::forward)
 {
     for (int i = 0; i < d_data_factors.size(); ++i) {
+        d_data_bins.push_back(layout.bin(layout.data[i]));
         d_data_factors[i] =
             std::conj(layout.turn(layout.data[i])) * unitary_scale(layout);
     }
     for (int i = 0; i < d_pilot_factors.size(); ++i) {
+        d_pilot_bins.push_back(layout.bin(layout.pilots[i]));
         d_pilot_factors[i] = std::conj(layout.pilot_values[i]);
     }
     if (track && layout.pilots.empty()) {
@@ -122,7 +112,7 @@ void ofdm_demodulator::restart()
 int ofdm_demodulator::process(const void* const* in, void* const* out)
 {
     const int size = d_layout.fft_size;
-    auto folded = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), size);
+    auto folded = Eigen::ArrayXcf::Map(d_transform.input(), size);
     for (int antenna = 0; antenna < input().ports; ++antenna) {
         const auto heard = Eigen::ArrayXcf::Map(static_cast<const sample*>(in[antenna]),
                                                 size + d_overlap);
@@ -142,28 +132,28 @@ void ofdm_demodulator::start(const burst_lock& lock, int overlap)
     if (d_tracker) {
         d_tracker->restart(pilot_tracker::after_preamble);
     }
-    d_ramp.resize(d_layout.fft_size + overlap);
-    const auto step = std::polar(1.0, -lock.frequency);
-    std::complex<double> turn = 1;
-    for (auto& value : d_ramp) {
-        value = sample(std::exchange(turn, turn * step));
+    d_ramps.resize(d_layout.fft_size + overlap, input().ports);
+    for (int antenna = 0; antenna < input().ports; ++antenna) {
+        fill_turns(0, -lock.frequency, d_layout.fft_size + overlap, &d_ramps(0, antenna));
+        d_ramps.col(antenna) *= lock.scales.at(antenna);
     }
 }
 
 void ofdm_demodulator::read(const sample_span& samples, int symbols, sample* tones)
 {
     const int size = d_layout.fft_size;
-    auto folded = Eigen::ArrayXcf::Map(d_transform.get_inbuf(), size);
+    auto folded = Eigen::ArrayXcf::Map(d_transform.input(), size);
     std::vector<void*> out(samples.antennas.size());
     for (int symbol = 0; symbol < symbols; ++symbol) {
         const auto start = position(0);
         for (int antenna = 0; antenna < input().ports; ++antenna) {
-            const auto heard = Eigen::ArrayXcf::Map(
-                samples.at(antenna, start, size + d_overlap), size + d_overlap);
+            const sample* heard = samples.at(antenna, start, size + d_overlap);
+            const sample* ramp = &d_ramps(0, antenna);
             const auto dc = d_lock.dc[antenna];
-            folded = (heard.head(size) - dc) * d_ramp.head(size);
-            folded.head(d_overlap) +=
-                (heard.tail(d_overlap) - dc) * d_ramp.tail(d_overlap);
+            folded.setZero();
+            vectors::add_products(heard, dc, ramp, size, folded.data());
+            vectors::add_products(
+                heard + size, dc, ramp + size, d_overlap, folded.data());
             auto* target = tones + (antenna * symbols + symbol) * d_turns.size();
             gather(antenna, target);
             out[antenna] = target;
@@ -193,15 +183,11 @@ double ofdm_demodulator::delay() const
 void ofdm_demodulator::gather(int antenna, sample* tones)
 {
     d_transform.execute();
-    const auto* bins = d_transform.get_outbuf();
-    const int half = static_cast<int>(d_layout.data.size()) / 2;
-    for (int i = 0; i < half; ++i) {
-        tones[i] = bins[d_layout.data[i] + d_layout.fft_size];
-        tones[half + i] = bins[d_layout.data[half + i]];
-    }
-    for (int i = 0; i < d_pilots.rows(); ++i) {
-        d_pilots(i, antenna) = bins[d_layout.bin(d_layout.pilots[i])];
-    }
+    const auto* bins = d_transform.output();
+    const auto at = [bins](int bin) { return bins[bin]; };
+    std::transform(d_data_bins.begin(), d_data_bins.end(), tones, at);
+    std::transform(
+        d_pilot_bins.begin(), d_pilot_bins.end(), d_pilots.col(antenna).begin(), at);
 }
 
 // `known` is the drift that the carrier offset and a moved window have added.
@@ -209,21 +195,39 @@ void ofdm_demodulator::correct(void* const* out, pilot_tracker::drift known)
 {
     auto total = known;
     if (d_tracker) {
-        d_pilots.colwise() *= d_pilot_factors * d_layout.polarity(d_symbol);
-        turn_back(d_pilots, d_layout.pilots, known);
+        const auto& pilots = d_layout.pilots;
+        const int count = static_cast<int>(pilots.size());
+        fill_turns(-known.phase - known.slope * pilots[0],
+                   -known.slope * (pilots[1] - pilots[0]),
+                   count,
+                   d_steps.data());
+        d_steps.head(count) *= d_pilot_factors * d_layout.polarity(d_symbol);
+        for (int antenna = 0; antenna < input().ports; ++antenna) {
+            d_pilots.col(antenna) *= d_steps.head(count);
+        }
         const auto found =
             d_tracker->update(d_pilots,
                               d_layout.hops[d_symbol % d_layout.hops.size()],
                               d_symbol == 0 ? 0 : d_layout.symbol_length());
         total = { known.phase + found.phase, known.slope + found.slope };
     }
-    d_turns = d_data_factors;
+    const auto& data = d_layout.data;
+    const int count = static_cast<int>(data.size());
+    const sample* factors = d_data_factors.data();
     if (total.phase != 0 || total.slope != 0) {
-        turn_back(d_turns, d_layout.data, total);
+        fill_turns(-total.phase - total.slope * data[0],
+                   -total.slope,
+                   static_cast<int>(d_steps.size()),
+                   d_steps.data());
+        std::transform(data.begin(),
+                       data.end(),
+                       d_turns.data(),
+                       [zero = &d_steps[data.back()]](int tone) { return zero[tone]; });
+        vectors::multiply(factors, count, d_turns.data());
+        factors = d_turns.data();
     }
     for (int antenna = 0; antenna < input().ports; ++antenna) {
-        Eigen::ArrayXcf::Map(static_cast<sample*>(out[antenna]), d_turns.size()) *=
-            d_turns;
+        vectors::multiply(factors, count, static_cast<sample*>(out[antenna]));
     }
     ++d_symbol;
 }

@@ -5,8 +5,7 @@
 #include "pilot_tracker.h"
 #include "sample_span.h"
 #include "tone_layout.h"
-
-#include <gnuradio/fft/fft.h>
+#include "transform.h"
 
 #include <optional>
 
@@ -16,7 +15,8 @@ namespace gr::uwbstc::kernel {
 class ofdm_modulator final : public coder
 {
 public:
-    ofdm_modulator(const tone_layout& layout, int tx_antennas);
+    //! \param limit of the magnitude, after the gain
+    ofdm_modulator(const tone_layout& layout, int tx_antennas, float gain, float limit);
 
     std::int64_t most_output_items(std::int64_t codewords) const override
     {
@@ -28,8 +28,10 @@ public:
 
 private:
     tone_layout d_layout;
+    float d_gain;
+    float d_limit;
     Eigen::ArrayXcf d_factors; // per bin
-    gr::fft::fft_complex_rev d_transform;
+    transform d_transform;
     std::int64_t d_symbol = 0;
 };
 
@@ -62,12 +64,15 @@ private:
     tone_layout d_layout;
     int d_overlap;
     burst_lock d_lock{};
-    Eigen::ArrayXcf d_ramp; // it undoes the carrier offset within a symbol
+    Eigen::ArrayXXcf d_ramps; // each antenna's scale, less the carrier offset's turns
     Eigen::ArrayXcf d_data_factors;
     Eigen::ArrayXcf d_pilot_factors;
     Eigen::ArrayXXcf d_pilots;
     Eigen::ArrayXcf d_turns;
-    gr::fft::fft_complex_fwd d_transform;
+    Eigen::ArrayXcf d_steps; // for every tone from the lowest to the highest
+    std::vector<int> d_data_bins;
+    std::vector<int> d_pilot_bins;
+    transform d_transform;
     std::optional<pilot_tracker> d_tracker;
     std::int64_t d_symbol = 0;
 };

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "preamble_detector.h"
 
-#include <Eigen/Core>
-#include <numeric>
-
 namespace gr::uwbstc::kernel {
 namespace {
 
@@ -14,7 +11,7 @@ constexpr float rounding = 1e-5F; // of the energy, once DC is taken from it
 } // namespace
 
 preamble_detector::preamble_detector(int rx_antennas, std::int64_t position)
-    : d_position(position + period), d_totals(std::size_t{ 2 } * rx_antennas)
+    : d_position(position + period), d_sums(rx_antennas)
 {
 }
 
@@ -22,59 +19,50 @@ std::vector<preamble_detector::detection>
 preamble_detector::scan(const sample_span& samples)
 {
     std::vector<detection> found;
-    while (d_position + step <= samples.first + samples.count) {
-        add_step(samples);
-        close_run();
-        d_position += step;
-        if (const auto candidate = match();
-            candidate && (!d_best || candidate->quality > d_best->quality)) {
-            d_best = candidate;
+    const auto end = samples.first + samples.count;
+    while (const int steps = static_cast<int>(
+               std::clamp<std::int64_t>((end - d_position) / step, 0, batch))) {
+        for (std::size_t q = 0; q < d_sums.size(); ++q) {
+            const sample* first =
+                samples.at(q, d_position - period, period + steps * step);
+            vectors::sum_lags(first + period, period, steps, &d_sums[q][steps_per_run]);
         }
-        if (d_best && d_position > d_best->position + length + length / 2) {
-            found.push_back(*d_best);
-            d_best.reset();
+        for (int i = 0; i < steps; ++i) {
+            close_run(steps_per_run + i);
+            d_position += step;
+            if (const auto candidate = match();
+                candidate && (!d_best || candidate->quality > d_best->quality)) {
+                d_best = candidate;
+            }
+            if (d_best && d_position > d_best->position + length + length / 2) {
+                found.push_back(*d_best);
+                d_best.reset();
+            }
+        }
+        for (auto& sums : d_sums) {
+            std::copy_n(sums.begin() + steps, steps_per_run, sums.begin());
         }
     }
     return found;
 }
 
-void preamble_detector::add_step(const sample_span& samples)
-{
-    using piece = Eigen::Array<sample, step, 1>;
-    using parts = Eigen::Array<float, 2 * step, 1>;
-    const auto slot = d_position / step % steps_per_run;
-    ++d_step;
-    step_sums sums{};
-    for (std::size_t q = 0; q < samples.antennas.size(); ++q) {
-        const sample* first = samples.at(q, d_position - period, period + step);
-        const piece::ConstMapType earlier(first);
-        const piece::ConstMapType now(first + period);
-        sums.correlation += (now * earlier.conjugate()).sum();
-        sums.energy +=
-            parts::Map(reinterpret_cast<const float*>(now.data())).square().sum();
-        d_totals[2 * q][slot] = now.sum();
-        d_totals[2 * q + 1][slot] = earlier.sum();
-    }
-    d_steps[slot] = sums;
-}
-
-void preamble_detector::close_run()
+void preamble_detector::close_run(int last)
 {
     sample correlation = 0;
     float energy = 0;
-    for (const auto& sums : d_steps) {
-        correlation += sums.correlation;
-        energy += sums.energy;
+    for (const auto& sums : d_sums) {
+        vectors::lag_sums run{};
+        for (int i = last - steps_per_run + 1; i <= last; ++i) {
+            run.product += sums[i].product;
+            run.total += sums[i].total;
+            run.earlier_total += sums[i].earlier_total;
+            run.energy += sums[i].energy;
+        }
+        correlation +=
+            run.product - run.total * std::conj(run.earlier_total) * (0.5F / period);
+        energy += (1 + rounding) * run.energy - std::norm(run.total) * (0.5F / period);
     }
-    energy *= 1 + rounding;
-    for (std::size_t i = 0; i < d_totals.size(); i += 2) {
-        const auto now =
-            std::accumulate(d_totals[i].begin(), d_totals[i].end(), sample{});
-        const auto earlier =
-            std::accumulate(d_totals[i + 1].begin(), d_totals[i + 1].end(), sample{});
-        correlation -= now * std::conj(earlier) * (0.5F / period);
-        energy -= std::norm(now) * (0.5F / period);
-    }
+    ++d_step;
     d_energies[d_step % history] = energy;
     // The samples a period earlier may be the stronger ones.
     energy = std::max({ energy, d_energies[(d_step - 3) % history], 1e-30F });

@@ -34,27 +34,22 @@ public:
     //! Goes on where it stopped. The span must repeat the last two periods before that.
     std::vector<detection> scan(const sample_span& samples);
 
-    int rx_antennas() const { return static_cast<int>(d_totals.size()) / 2; }
+    int rx_antennas() const { return static_cast<int>(d_sums.size()); }
 
 private:
-    static constexpr int step = 16;
+    static constexpr int step = vectors::lag_step;
     static constexpr int steps_per_run = 2 * period / step;
     static constexpr int history = 64; // steps
 
-    struct step_sums {
-        sample correlation;
-        float energy;
-    };
+    static constexpr int batch = 128; // steps
 
-    void add_step(const sample_span& samples);
-    void close_run();
+    void close_run(int last);
     std::optional<detection> match() const;
 
     std::int64_t d_position;
     unsigned d_step = 0;
-    std::array<step_sums, steps_per_run> d_steps{};
-    std::vector<std::array<sample, steps_per_run>>
-        d_totals; // now and earlier, by antenna
+    // For each antenna: the steps of the last run before the batch, and the batch's.
+    std::vector<std::array<vectors::lag_sums, steps_per_run + batch>> d_sums;
     std::array<float, history> d_energies{};
     std::array<sample, history> d_runs{};
     std::optional<detection> d_best;

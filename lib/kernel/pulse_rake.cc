@@ -118,7 +118,8 @@ void pulse_rake::read_pilots(const sample_span& samples)
                 d_lock.dc[q];
             d_pilots.col(q * antennas + p).matrix().noalias() = d_waves * heard;
             d_pilots.col(q * antennas + p) *=
-                sign * turn(-d_lock.frequency * static_cast<double>(time));
+                sign * d_lock.scales[q] *
+                turn(-d_lock.frequency * static_cast<double>(time));
         }
     }
     // The tracker is to see the whole delay, and not only what the window left of it.
@@ -165,6 +166,7 @@ void pulse_rake::collect(const sample_span& samples,
         const sample* first =
             samples.at(q, d_lock.position + time + whole, d_offsets.back() + taps);
         const auto dc = d_lock.dc[q] * d_dc_gain;
+        const auto factor = common * d_lock.scales[q];
         for (std::size_t l = 0; l < d_offsets.size(); ++l) {
             const auto* parts = reinterpret_cast<const float*>(first + d_offsets[l]);
             Eigen::Array4f sums = Eigen::Array4f::Zero();
@@ -172,7 +174,7 @@ void pulse_rake::collect(const sample_span& samples,
                 sums += Eigen::Array4f::Map(parts + i) * Eigen::Array4f::Map(&pulse[i]);
             }
             fingers[l] = (sample(sums[0] + sums[2], sums[1] + sums[3]) - dc) *
-                         (common * d_finger_turns[l]);
+                         (factor * d_finger_turns[l]);
         }
         std::fill(fingers + d_offsets.size(), fingers + d_fingers, 0.0F);
     }

@@ -9,24 +9,23 @@ namespace gr::uwbstc::kernel {
 namespace {
 
 constexpr int memory = 15;
+constexpr int period = (1 << memory) - 1;
 
 class scrambler final : public coder
 {
 public:
     scrambler(int frame_bits, int seed, bool pads)
         : coder({ 1, frame_bits, 1 }, { 1, frame_bits, 1 }, remainder::finish),
-          d_seed(checked_range("seed", seed, 0, 3)), d_pads(pads),
-          d_sequence(memory + 2 * frame_bits)
+          d_pads(pads), d_sequence(memory + period + 2 * frame_bits, 1)
     {
-        restart();
+        d_sequence[memory - 1] = checked_range("seed", seed, 0, 3) / 2;
+        d_sequence[memory - 2] = seed % 2;
+        for (std::size_t n = memory; n < d_sequence.size(); ++n) {
+            d_sequence[n] = d_sequence[n - 14] ^ d_sequence[n - 15];
+        }
     }
 
-    void restart() override
-    {
-        std::fill_n(d_sequence.begin(), memory, 1);
-        d_sequence[memory - 1] = d_seed / 2;
-        d_sequence[memory - 2] = d_seed % 2;
-    }
+    void restart() override { d_position = 0; }
 
     int process(const void* const* in, void* const* out) override
     {
@@ -44,22 +43,17 @@ private:
     int scramble(const void* in, int items, int total, void* out)
     {
         auto* bits = static_cast<std::uint8_t*>(out);
-        auto* sequence = d_sequence.data();
         read_bits(in, items, bits);
         std::fill(bits + items, bits + total, 0);
-        for (int n = 0; n < total; ++n) {
-            sequence[n + memory] = sequence[n + 1] ^ sequence[n];
-            bits[n] ^= sequence[n + memory];
-        }
-        if (total > 0) {
-            std::copy_n(sequence + total, memory, sequence);
-        }
+        std::transform(
+            bits, bits + total, &d_sequence[memory + d_position], bits, std::bit_xor{});
+        d_position = (d_position + total) % period;
         return total;
     }
 
-    int d_seed;
     bool d_pads;
-    std::vector<std::uint8_t> d_sequence; // it begins with the latest 15 outputs
+    std::vector<std::uint8_t> d_sequence; // after the seed
+    int d_position = 0;
 };
 
 } // namespace

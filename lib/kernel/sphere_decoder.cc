@@ -3,7 +3,6 @@
 
 #include "arguments.h"
 
-#include <Eigen/Cholesky>
 #include <limits>
 #include <numeric>
 
@@ -12,9 +11,32 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-Eigen::MatrixXd inverse_of(const Eigen::MatrixXd& matrix)
+// Eigen's own routines allocate, and are slow to start at these sizes.
+
+//! A step of Gauss-Jordan elimination. One for each pivot gives minus the inverse.
+void sweep(Eigen::MatrixXd& matrix, Eigen::Index pivot)
 {
-    return matrix.llt().solve(Eigen::MatrixXd::Identity(matrix.rows(), matrix.cols()));
+    const auto size = matrix.rows();
+    const double scale = 1 / matrix(pivot, pivot);
+    double* own = &matrix(0, pivot);
+    for (Eigen::Index j = 0; j < size; ++j) {
+        double* column = &matrix(0, j);
+        if (const double share = scale * column[pivot]; j != pivot && share != 0) {
+            for (Eigen::Index i = 0; i < size; ++i) {
+                column[i] -= share * own[i];
+            }
+            column[pivot] = share;
+        }
+    }
+    for (Eigen::Index i = 0; i < size; ++i) {
+        own[i] *= scale;
+    }
+    own[pivot] = -scale;
+}
+
+double dot(const double* one, const double* other, Eigen::Index size)
+{
+    return std::inner_product(one, one + size, other, 0.0);
 }
 
 } // namespace
@@ -23,10 +45,15 @@ sphere_decoder::sphere_decoder(int symbols, const constellation& points, int max
     : d_symbols(symbols), d_points(points),
       d_max_nodes(
           checked_range("max_nodes", max_nodes, 1, std::numeric_limits<int>::max())),
-      d_order(symbols), d_target(symbols * points.dimensions),
-      d_residual(points.dimensions), d_costs(points.size(), symbols), d_path(symbols),
-      d_best_path(symbols)
+      d_order(symbols), d_places(symbols * points.dimensions),
+      d_reciprocals(d_places.size()), d_amplitudes(points.size()),
+      d_columns(points.size()), d_residuals(symbols * points.dimensions, symbols),
+      d_costs(points.size(), symbols), d_path(symbols), d_best_path(symbols)
 {
+    for (int symbol = 0; symbol < points.size(); ++symbol) {
+        d_amplitudes[symbol] = points.amplitude(symbol);
+        d_columns[symbol] = points.entry(0, symbol);
+    }
 }
 
 bool sphere_decoder::is_separable(const Eigen::MatrixXd& gram) const
@@ -54,19 +81,24 @@ double sphere_decoder::ridge_for(const Eigen::MatrixXd& gram) const
 void sphere_decoder::order_symbols(const Eigen::MatrixXd& gram)
 {
     const int size = d_points.dimensions;
-    Eigen::MatrixXd errors = inverse_of(gram);
+    auto& errors = d_upper; // negated
+    errors = gram;
+    errors.diagonal().array() += d_ridge;
+    for (Eigen::Index pivot = 0; pivot < errors.rows(); ++pivot) {
+        sweep(errors, pivot);
+    }
     const auto error_of = [&](int k) {
-        return errors.diagonal().segment(k * size, size).sum();
+        return -errors.diagonal().segment(k * size, size).sum();
     };
     std::iota(d_order.begin(), d_order.end(), 0);
     for (auto end = d_order.end(); end != d_order.begin() + 1; --end) {
         const auto best = std::min_element(d_order.begin(), end, [&](int a, int b) {
             return error_of(a) < error_of(b);
         });
-        const Eigen::MatrixXd known = errors.middleCols(*best * size, size);
-        const Eigen::MatrixXd weighted =
-            known * inverse_of(known.middleRows(*best * size, size));
-        errors.noalias() -= weighted * known.transpose();
+        for (int pivot = *best * size; pivot < (*best + 1) * size; ++pivot) {
+            sweep(errors, pivot);
+            errors.row(pivot).setZero(); // it is known from here on
+        }
         std::iter_swap(best, end - 1);
     }
 }
@@ -79,19 +111,28 @@ void sphere_decoder::prepare(const Eigen::MatrixXd& gram)
         return;
     }
     d_ridge = ridge_for(gram);
-    Eigen::MatrixXd ridged = gram;
-    ridged.diagonal().array() += d_ridge;
-    order_symbols(ridged);
+    order_symbols(gram);
 
     const int size = d_points.dimensions;
-    Eigen::VectorXi places(gram.rows());
-    for (int i = 0; i < places.size(); ++i) {
-        places[i] = d_order[i / size] * size + i % size;
+    const int rows = d_symbols * size;
+    for (int i = 0; i < rows; ++i) {
+        d_places[i] = d_order[i / size] * size + i % size;
     }
-    d_upper = Eigen::MatrixXd(ridged(places, places)).llt().matrixU();
-    for (int i = 0; i < places.size(); ++i) {
-        d_energies[i] = d_upper.col(i).segment(i - i % size, size).squaredNorm();
+    d_upper.setZero();
+    for (int j = 0; j < rows; ++j) {
+        double* column = &d_upper(0, j);
+        for (int i = 0; i < j; ++i) {
+            column[i] =
+                (gram(d_places[i], d_places[j]) - dot(&d_upper(0, i), column, i)) *
+                d_reciprocals[i];
+        }
+        column[j] = std::sqrt(
+            std::max(gram(d_places[j], d_places[j]) + d_ridge - dot(column, column, j),
+                     1e-6 * d_ridge));
+        d_reciprocals[j] = 1 / column[j];
+        d_energies[j] = dot(column + j - j % size, column + j - j % size, size);
     }
+    d_lower = d_upper.transpose();
 }
 
 // The papers' symbol-by-symbol rules, with the energy term that overlap makes necessary.
@@ -119,11 +160,17 @@ bool sphere_decoder::solve(const Eigen::VectorXd& matched, std::uint8_t* symbols
         return true;
     }
     // Forward substitution for R' target = z, after which the cost is |Rx - target|^2.
-    const int size = d_points.dimensions;
-    for (int i = 0; i < d_target.size(); ++i) {
-        const double known = d_upper.col(i).head(i).dot(d_target.head(i));
-        d_target[i] =
-            (matched[d_order[i / size] * size + i % size] - known) / d_upper(i, i);
+    const int rows = static_cast<int>(d_places.size());
+    double* target = &d_residuals(0, d_symbols - 1);
+    for (int i = 0; i < rows; ++i) {
+        target[i] = matched[d_places[i]];
+    }
+    for (int i = 0; i < rows; ++i) {
+        const double value = target[i] *= d_reciprocals[i];
+        const double* column = &d_lower(0, i);
+        for (int j = i + 1; j < rows; ++j) {
+            target[j] -= value * column[j];
+        }
     }
     d_best_cost = infinity;
     d_last_node = d_visited + std::max(d_max_nodes, d_symbols); // enough for one codeword
@@ -138,22 +185,17 @@ void sphere_decoder::score_children(int level, double cost)
 {
     const int size = d_points.dimensions;
     const int first = level * size;
-    d_residual = d_target.segment(first, size);
-    for (int above = level + 1; above < d_symbols; ++above) {
-        const int column = d_points.entry(above, d_path[above]);
-        d_residual -=
-            d_points.amplitude(d_path[above]) * d_upper.col(column).segment(first, size);
-    }
-    const double largest = d_points.amplitude(d_points.amplitudes - 1);
-    const double common = cost + d_residual.squaredNorm() + d_ridge * largest * largest;
+    const double* residual = &d_residuals(first, level);
+    const double largest = d_amplitudes[d_points.amplitudes - 1];
+    const double common =
+        cost + dot(residual, residual, size) + d_ridge * largest * largest;
+    double* costs = &d_costs(0, level);
     for (int d = 0; d < size; ++d) {
-        const double overlap =
-            d_upper.col(first + d).segment(first, size).dot(d_residual);
+        const double overlap = dot(&d_upper(first, first + d), residual, d + 1);
         const double energy = d_energies[first + d] - d_ridge;
         for (int j = 0; j < d_points.amplitudes; ++j) {
-            const double a = d_points.amplitude(j);
-            d_costs(d * d_points.amplitudes + j, level) =
-                common + a * (a * energy - 2 * overlap);
+            const double a = d_amplitudes[j];
+            *costs++ = common + a * (a * energy - 2 * overlap);
         }
     }
 }
@@ -161,8 +203,16 @@ void sphere_decoder::score_children(int level, double cost)
 bool sphere_decoder::descend(int level, double cost)
 {
     score_children(level, cost);
+    const int first = level * d_points.dimensions;
+    double* costs = &d_costs(0, level);
     for (;;) {
-        const double child_cost = d_costs.col(level).minCoeff(&d_path[level]);
+        int child = 0;
+        double child_cost = costs[0];
+        for (int other = 1; other < d_costs.rows(); ++other) {
+            child = costs[other] < child_cost ? other : child;
+            child_cost = std::min(child_cost, costs[other]);
+        }
+        d_path[level] = child;
         if (!(child_cost < d_best_cost)) {
             return true;
         }
@@ -175,7 +225,14 @@ bool sphere_decoder::descend(int level, double cost)
             d_best_path = d_path;
             return true;
         }
-        d_costs(d_path[level], level) = infinity;
+        costs[child] = infinity;
+        const double amplitude = d_amplitudes[child];
+        const double* column = &d_upper(0, first + d_columns[child]);
+        const double* residual = &d_residuals(0, level);
+        double* next = &d_residuals(0, level - 1);
+        for (int i = 0; i < first; ++i) {
+            next[i] = residual[i] - amplitude * column[i];
+        }
         if (!descend(level - 1, child_cost)) {
             return false;
         }

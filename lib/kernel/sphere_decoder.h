@@ -44,13 +44,16 @@ private:
     bool d_separable = true;
     Eigen::VectorXd d_energies; // of each dimension; in a search, within its own level
     double d_ridge = 0;
-    std::vector<int>
-        d_order;             // the symbol at each level; the last level is searched first
-    Eigen::MatrixXd d_upper; // R, with R'R = G + alpha I in that order
+    std::vector<int> d_order;  // the symbol at each level; the last is searched first
+    std::vector<int> d_places; // the same for each dimension
+    Eigen::MatrixXd d_upper;   // R, with R'R = G + alpha I in that order
+    Eigen::MatrixXd d_lower;   // R'
+    std::vector<double> d_reciprocals; // of its diagonal
 
-    Eigen::VectorXd d_target;
-    Eigen::VectorXd d_residual;
-    Eigen::MatrixXd d_costs; // of the children not yet visited, a column per level
+    std::vector<double> d_amplitudes; // of each point
+    std::vector<int> d_columns;
+    Eigen::MatrixXd d_residuals; // the target, less the symbols above each level
+    Eigen::MatrixXd d_costs;     // of the children not yet visited, a column per level
     std::vector<int> d_path;
     std::vector<int> d_best_path;
     double d_best_cost = 0;

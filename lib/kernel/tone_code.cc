@@ -25,7 +25,7 @@ public:
                 { code.tx_antennas, code.symbols, code.symbol_size() },
                 remainder::pad),
           d_code(code), d_position(code), d_bits(code.bits()), d_data(code.zeros()),
-          d_product(d_data), d_sent(code.bands, d_data)
+          d_sent(code.bands, d_data)
     {
     }
 
@@ -53,7 +53,9 @@ public:
         for (const auto& place : d_code.blocks) {
             d_code.map(d_bits.data(), place, d_data);
             if (d_code.differential) {
-                advance(d_sent[place.band]);
+                // Eq. 10.
+                vectors::turn_blocks(
+                    d_data.data(), d_code.modulation.tones(), d_sent[place.band].data());
             }
             write(d_code.differential ? d_sent[place.band] : d_data, place, out, written);
         }
@@ -61,19 +63,6 @@ public:
     }
 
 private:
-    // Eq. 10. Dividing by the actual norm stops any drift.
-    void advance(tone_block& sent)
-    {
-        const auto s1 = d_data.col(0);
-        const auto s2 = d_data.col(1);
-        d_product.col(0) = s1 * sent.col(0) - s2 * sent.col(1).conjugate();
-        d_product.col(1) = s1 * sent.col(1) + s2 * sent.col(0).conjugate();
-        for (Eigen::Index k = 0; k < sent.rows(); ++k) {
-            const float norm = std::norm(d_product(k, 0)) + std::norm(d_product(k, 1));
-            sent.row(k) = d_product.row(k) * (1 / std::sqrt(norm));
-        }
-    }
-
     void write(const tone_block& row,
                const tone_code::block_place& place,
                void* const* out,
@@ -96,7 +85,6 @@ private:
     window_position d_position;
     std::vector<std::uint8_t> d_bits;
     tone_block d_data;
-    tone_block d_product;
     std::vector<tone_block> d_sent; // each band's first row of W, which gives the second
 };
 

@@ -26,14 +26,12 @@ void match(const received_block& later,
 {
     matched.setZero();
     for (std::size_t q = 0; q < later.size(); ++q) {
-        const auto& a = earlier[q];
-        const auto& b = later[q];
-        matched.col(0) +=
-            b.col(0) * a.col(0).conjugate() + b.col(1).conjugate() * a.col(1);
-        matched.col(1) +=
-            b.col(0) * a.col(1).conjugate() - b.col(1).conjugate() * a.col(0);
+        vectors::add_matches(later[q].data(),
+                             earlier[q].data(),
+                             static_cast<int>(matched.rows()),
+                             scale,
+                             matched.data());
     }
-    matched *= scale;
 }
 
 tone_demapper::tone_demapper(const tone_code& code, int rx_antennas)

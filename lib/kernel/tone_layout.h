@@ -17,7 +17,7 @@ struct tone_layout {
     tone_layout(const ofdm_format& format, bool data_only);
 
     int symbol_length() const { return fft_size + suffix; }
-    int bin(int tone) const { return (tone + fft_size) % fft_size; }
+    int bin(int tone) const { return tone < 0 ? tone + fft_size : tone; }
 
     //! The fixed factor on a tone. It is 1 without the chirp.
     std::complex<float> turn(int tone) const;

@@ -4,7 +4,7 @@ find_package(pybind11 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
 
 pybind11_add_module(_native NO_EXTRAS
     bindings/blocks.cc bindings/kernels.cc bindings/module.cc bindings/ofdm.cc
-    bindings/sync.cc)
+    bindings/channel.cc bindings/sync.cc)
 target_link_libraries(_native PRIVATE gnuradio-uwbstc uwbstc-kernel)
 target_compile_definitions(_native PRIVATE
     UWBSTC_VERSION="${PROJECT_VERSION}" UWBSTC_GNURADIO_VERSION="${Gnuradio_VERSION}")

@@ -109,7 +109,7 @@ class StreamBlock(PythonBlock):
             if self._must_end_stream():
                 self._close_burst(self._end_stream())
             return
-        items = self._cleaned(np.stack([port[:count] for port in input_items]))
+        items = self._cleaned([port[:count] for port in input_items])
         start = 0
         # Burst tags sort first, so that tags on the same item join the new burst.
         for tag in sorted(self._tags(count), key=self._tag_order):
@@ -127,13 +127,13 @@ class StreamBlock(PythonBlock):
     def _tag_order(self, tag: Tag) -> tuple[int, bool]:
         return tag.offset, not pmt.eq(tag.key, self._burst_key)
 
-    def _cleaned(self, items: Array) -> Array:
-        values = items.view(np.float32)
-        limit = _native.LARGEST_SAMPLE
-        if not -limit <= values.min() <= values.max() <= limit:
-            unusable = ~(np.abs(values) <= limit)
-            values[unusable] = 0
-            self._count("invalid_samples", int(unusable.sum()))
+    def _cleaned(self, ports: list[Array]) -> Array:
+        items = np.empty((len(ports), *ports[0].shape), self._inputs.dtype)
+        pairs = zip(ports, items, strict=True)
+        if unusable := sum(
+            _native.copy_usable(port.view(np.float32), row) for port, row in pairs
+        ):
+            self._count("invalid_samples", unusable)
         return items
 
     def _tags(self, count: int) -> list[Tag]:

@@ -17,6 +17,18 @@ void bind_blocks(py::module& module);
 void bind_kernels(py::module& module);
 void bind_ofdm(py::module& module);
 void bind_sync(py::module& module);
+void bind_channel(py::module& module);
+
+//! The values of an unbroken array of float32 or complex64, to be changed in place.
+inline float* writable_floats(py::array array)
+{
+    const bool has_floats = py::isinstance<py::array_t<float>>(array) ||
+                            py::isinstance<py::array_t<std::complex<float>>>(array);
+    if (!has_floats || (array.flags() & py::array::c_style) == 0) {
+        throw py::value_error("the array must be unbroken, and of single precision");
+    }
+    return static_cast<float*>(array.mutable_data());
+}
 
 template <class Block, class Base = gr::uwbstc::coder_block>
 auto block_class(py::module& module, const char* name, const char* doc)

@@ -51,7 +51,6 @@ py::array run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst)
 void bind_kernels(py::module& module)
 {
     using text = const std::string&;
-    module.attr("LARGEST_SAMPLE") = largest_sample;
 
     py::class_<coder>(module, "coder")
         .def_property_readonly("input_items",

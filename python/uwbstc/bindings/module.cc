@@ -14,6 +14,7 @@ PYBIND11_MODULE(_native, module)
     bind_kernels(module);
     bind_ofdm(module);
     bind_sync(module);
+    bind_channel(module);
 
     // What the Python blocks need to know and GNU Radio's bindings do not tell.
     module.def("input_has_ended", &gr::uwbstc::input_has_ended);

@@ -216,7 +216,11 @@ void bind_stage_kernels(py::module& module)
         .def_readonly("pilots", &tone_layout::pilots)
         .def_readonly("guards_per_side", &tone_layout::guards_per_side);
     py::class_<ofdm_modulator, coder>(module, "modulator")
-        .def(py::init<const tone_layout&, int>());
+        .def(py::init<const tone_layout&, int, float, float>(),
+             "layout"_a,
+             "tx_antennas"_a,
+             "gain"_a = 1,
+             "limit"_a = std::numeric_limits<float>::infinity());
 }
 
 } // namespace

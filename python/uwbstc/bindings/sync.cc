@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "kernel/acquirer.h"
 #include "kernel/ofdm_modem.h"
 #include "kernel/preamble_detector.h"
 #include "kernel/pulse_rake.h"
-#include "kernel/resampler.h"
+
+#include <pybind11/eigen.h>
 
 using namespace gr::uwbstc::kernel;
 
@@ -25,62 +27,58 @@ sample_span span_of(const py::array_t<sample>& rows, std::int64_t first, int ant
     return span;
 }
 
-unsigned copy_usable_array(const c_array<float>& from, py::array_t<float> to)
+unsigned copy_usable(const c_array<float>& from, const py::array& to)
 {
-    if (from.size() != to.size() || (to.flags() & py::array::c_style) == 0) {
-        throw py::value_error("the arrays must be flat, and of equal size");
+    auto* target = writable_floats(to);
+    if (from.nbytes() != to.nbytes()) {
+        throw py::value_error("the arrays must be of equal size");
     }
-    auto* target = to.mutable_data();
     const py::gil_scoped_release release;
-    return copy_usable(from.data(), static_cast<int>(from.size()), target);
+    return vectors::copy_usable(from.data(), static_cast<int>(from.size()), target);
 }
 
-c_array<sample> resample_array(const c_array<sample>& samples,
-                               const c_array<float>& bank,
-                               double start,
-                               double step,
-                               py::ssize_t count)
+// The estimators take and give a column per antenna.
+void bind_acquisition(py::module& module)
 {
-    const auto phases = bank.shape(0);
-    const auto taps = bank.shape(1);
-    const double end = start + step * static_cast<double>(count - 1) + 1;
-    if (start < 0 || step <= 0 ||
-        end + static_cast<double>(taps) > static_cast<double>(samples.size())) {
-        throw py::value_error("resampling reaches beyond the samples");
-    }
-    c_array<sample> output(count);
-    auto* to = output.mutable_data();
-    {
-        const py::gil_scoped_release release;
-        resample(samples.data(),
-                 Eigen::ArrayXXf::Map(bank.data(), taps, phases),
-                 start,
-                 step,
-                 count,
-                 to);
-    }
-    return output;
-}
+    using namespace estimators;
+    module.def("refined_frequency", &refined_frequency);
+    module.def("dc_and_noise", &dc_and_noise);
+    module.def("noise_weights", &noise_weights);
+    module.def("echo_window", &echo_window);
+    py::class_<sounder>(module, "sounder")
+        .def(py::init<const Eigen::MatrixXcf&, int>())
+        .def("responses", &sounder::responses);
+    py::class_<delay_profile>(module, "delay_profile")
+        .def(py::init<const Eigen::MatrixXcf&, int>())
+        .def_readonly("power", &delay_profile::power)
+        .def_readonly("floor", &delay_profile::floor);
 
-c_array<double> place_ray_arrays(const c_array<double>& times,
-                                 const c_array<double>& gains,
-                                 const c_array<double>& bank)
-{
-    const auto starts = Eigen::ArrayXd::Map(times.data(), times.size());
-    if (starts.size() == 0 || !(starts.minCoeff() >= 0) || gains.ndim() != 2 ||
-        gains.shape(1) != starts.size()) {
-        throw py::value_error("rays must have times from 0 on, and a gain in each row");
-    }
-    const auto shapes = Eigen::ArrayXXd::Map(bank.data(), bank.shape(1), bank.shape(0));
-    c_array<double> taps(
-        { gains.shape(0), static_cast<py::ssize_t>(starts.maxCoeff()) + shapes.rows() });
-    for (py::ssize_t row = 0; row < gains.shape(0); ++row) {
-        place_rays(starts,
-                   gains.data(row),
-                   shapes,
-                   Eigen::ArrayXd::Map(taps.mutable_data(row), taps.shape(1)));
-    }
-    return taps;
+    py::class_<burst_lock>(module, "burst_lock")
+        .def_readonly("position", &burst_lock::position);
+    py::class_<acquisition>(module, "acquisition")
+        .def("lock", &acquisition::lock)
+        .def("symbol_window", &acquisition::symbol_window)
+        .def_readonly("origin", &acquisition::origin)
+        .def_readonly("start", &acquisition::start)
+        .def_readonly("frequency", &acquisition::frequency)
+        .def_readonly("responses", &acquisition::responses)
+        .def_readonly("profile", &acquisition::profile)
+        .def_readonly("dc", &acquisition::dc)
+        .def_readonly("scales", &acquisition::scales)
+        .def_readonly("signal", &acquisition::signal)
+        .def_readonly("noise", &acquisition::noise);
+    py::class_<acquirer>(module, "acquirer")
+        .def(py::init<const Eigen::MatrixXcf&>())
+        .def_readonly_static("silence_length", &acquirer::silence_length)
+        .def_readonly_static("most_delay", &acquirer::most_delay)
+        .def("acquire",
+             [](acquirer& reader,
+                const py::array_t<sample>& rows,
+                std::int64_t first,
+                const preamble_detector::detection& found) {
+                 return reader.acquire(
+                     span_of(rows, first, static_cast<int>(rows.shape(0))), found);
+             });
 }
 
 } // namespace
@@ -88,13 +86,10 @@ c_array<double> place_ray_arrays(const c_array<double>& times,
 void bind_sync(py::module& module)
 {
     module.attr("LEAST_SPAN") = least_span;
-    module.def("copy_usable", &copy_usable_array);
-    module.def("place_rays", &place_ray_arrays);
-    module.def("resample", &resample_array);
+    module.def("copy_usable", &copy_usable);
     module.def("is_negative_polarity", py::vectorize(&is_negative_polarity));
 
-    py::class_<burst_lock>(module, "burst_lock")
-        .def(py::init<std::int64_t, double, std::vector<sample>>());
+    bind_acquisition(module);
 
     using detection = preamble_detector::detection;
     py::class_<detection>(module, "detection")

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _native
 from .._arguments import MAX_SAMPLES, Array, choice, finite_array, positive, whole, within
 from .._block import StreamBlock, Tag
-from .._native import BURST_TAG
 from .._python_block import Ports
 from ._mimo import mimo_channel
+from ._noise import noise_key
 from ._propagation import Propagation
 from ._response import CIR_KEY
 
@@ -79,7 +80,7 @@ class channel_emulator(StreamBlock):
         block_length: int = 0,
         hop_offsets: Sequence[float] = (0.0,),
         hop_length: int = 165,
-        burst_tag: str = BURST_TAG,
+        burst_tag: str = _native.BURST_TAG,
     ) -> None:
         if not isinstance(channel, mimo_channel):
             raise ValueError(f"channel must be a mimo_channel, not {channel!r}")
@@ -117,7 +118,9 @@ class channel_emulator(StreamBlock):
     def _begin_stream(self) -> None:
         super()._begin_stream()
         seed = np.random.SeedSequence(self._channel.seed, spawn_key=_NOISE_KEY)
-        self._rng = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
+        self._noise_keys = [noise_key(rng) for _ in range(self._outputs.number)]
+        self._noise_drawn = 0
         self._realisations = 0
         self._samples_left: float = 0
         # Output that later input still adds to. It starts _precursor samples before the
@@ -137,7 +140,7 @@ class channel_emulator(StreamBlock):
             self._samples_left -= length
             self._time += length
             start += length
-        return np.concatenate(outputs, axis=1)
+        return np.hstack(outputs) if outputs[1:] else outputs[0]
 
     def _draw(self, number: int) -> Propagation:
         bands = [self._channel._paths(number, offset) for offset in self._offsets]
@@ -162,7 +165,7 @@ class channel_emulator(StreamBlock):
         length = samples.shape[1]
         received = self._propagation(samples, self._time, position)
         if self._snr_db < math.inf:
-            received[:, self._precursor : self._precursor + length] += self._noise(length)
+            self._add_noise(received[:, self._precursor : self._precursor + length])
         shorter, total = sorted((received, self._echoes), key=lambda rows: rows.shape[1])
         total[:, : shorter.shape[1]] += shorter
         self._echoes = total[:, length:]
@@ -170,17 +173,14 @@ class channel_emulator(StreamBlock):
         self._too_early -= skipped
         return total[:, skipped:length]
 
-    def _noise(self, length: int) -> Array:
-        dtype = self._outputs.dtype
-        dimensions = 2 if dtype.kind == "c" else 1
+    def _add_noise(self, rows: Array) -> None:
         sizes = self._bits_per_symbol, self._samples_per_symbol
-        energy = self._propagation.energy
-        n0 = noise_density(self._snr_db, self._snr_type, energy, *sizes, dimensions == 2)
-        variance = self._symbol_energy * n0 / 2
-        # Drawn in time order, so that the noise does not depend on the buffer size.
-        shape = (length, self._outputs.number * dimensions)
-        noise = self._rng.standard_normal(shape, np.float32).view(dtype).T
-        return np.asarray(noise * np.sqrt(variance, dtype=np.float32)[:, None])
+        energy, is_complex = self._propagation.energy, np.iscomplexobj(rows)
+        n0 = noise_density(self._snr_db, self._snr_type, energy, *sizes, is_complex)
+        deviations = np.sqrt(self._symbol_energy * n0 / 2)
+        for key, deviation, row in zip(self._noise_keys, deviations, rows, strict=True):
+            _native.add_noise(key, self._noise_drawn, deviation, row)
+        self._noise_drawn += rows.shape[1] * (1 + is_complex)
 
     def _end_burst(self) -> Array:
         self._samples_left = 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arguments import Array
-from ._convolution import Convolution
+from ._convolution import convolution
 from ._response import impulse_response
 
 
@@ -39,7 +39,7 @@ class Propagation:
     ) -> None:
         self.bands = bands
         self._hops, self._hop_length = np.array(hops), hop_length
-        self._convolutions = [Convolution(np.hstack([*paths.taps])) for paths in bands]
+        self._convolutions = [convolution(np.hstack([*paths.taps])) for paths in bands]
         energies = [(np.abs(paths.taps) ** 2).sum(axis=(0, 3)) for paths in bands]
         #: For each receive antenna, averaged over the transmit antennas and over time.
         self.energy = np.array(energies)[self._hops].mean(axis=(0, 2))

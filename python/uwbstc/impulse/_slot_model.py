@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Array, finite_array, whole, within
+from ..channel._noise import white_noise
 
 _MOST_ENTRIES = 2**18  # of covariance matrices, at a time
 
@@ -108,9 +109,7 @@ def finger_noise(
     durations, antennas, positions, fingers = shape
 
     def white(length: int, complex_values: bool) -> Array:
-        size = (antennas, length, positions * fingers * (1 + complex_values))
-        values = rng.standard_normal(size, np.float32)
-        return values.view(np.complex64) if complex_values else values
+        return white_noise(rng, (antennas, length, positions * fingers), complex_values)
 
     blocks = [] if correlation is None else _by_duration_lag(correlation[None], positions)
     if not blocks:

@@ -12,14 +12,15 @@ import numpy as np
 from .. import _native
 from .._arguments import Array, whole
 from . import _preamble
-from ._acquisition import MOST_DELAY, Acquirer, Acquisition
 from ._framing import CHECK_BYTES, feedback_states, payload_format
 from ._header import FORMAT_VERSION, PAYLOAD_START, Header, HeaderReader
 from ._history import MOST_APPENDED, History
+from ._preamble import Acquisition
 from ._schemes import SCHEMES
 from ._settings import MOST_ANTENNAS, fingerprint, link_settings
 
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
+_MOST_DELAY: int = _native.acquirer.most_delay
 _PROFILE_START, _PROFILE_LENGTH = -16, 128
 
 
@@ -81,7 +82,7 @@ class Deframer:
             SCHEMES[settings.scheme].detector(detector),
             keep_signals=dump is not None,
         )
-        self._acquire = Acquirer(settings.tx_antennas)
+        self._acquirer = _native.acquirer(_preamble.soundings(settings.tx_antennas).T)
         self._read_header = HeaderReader(self.rx_antennas)
         self._dump = dump
         self._burst: _Burst | None = None
@@ -108,7 +109,7 @@ class Deframer:
             piece = [row[start : start + MOST_APPENDED] for row in rows]
             self.invalid_values += history.append(piece, needed)
             self._detections += self._detector.scan(history.samples, history.first)
-            latest = history.end - PAYLOAD_START - MOST_DELAY
+            latest = history.end - PAYLOAD_START - _MOST_DELAY
             while self._detections and self._detections[0].position <= latest:
                 if burst := self._examine(self._detections.popleft()):
                     if self._burst and self._burst.end <= burst.acquisition.start:
@@ -117,14 +118,18 @@ class Deframer:
             yield from self._advance()
 
     def _examine(self, detection: Any) -> _Burst | None:
-        acquisition = self._acquire(self._history, detection.position, detection.frequency)
+        history = self._history
+        acquisition = self._acquirer.acquire(history.samples, history.first, detection)
         if acquisition is None:
             return None
         self.counts["detections"] += 1
         signals = {}
         if self._dump:
             front = self._history.view(acquisition.start, PAYLOAD_START).copy()
-            signals = {"front": front, "responses": acquisition.responses}
+            responses = acquisition.responses.T.reshape(
+                len(front), self._settings.tx_antennas, -1
+            )
+            signals = {"front": front, "responses": responses}
         header = self._read_header(self._history, acquisition)
         if header is None or not self._accepts(header):
             self._write_dump(acquisition, signals)
@@ -180,9 +185,10 @@ class Deframer:
 
     def _packet(self, burst: _Burst, data: bytes, is_intact: bool) -> packet:
         found, form = burst.acquisition, self._format
-        esn0 = found.gain * form.symbol_energy / found.noise
+        gain = found.signal / self._settings.tx_antennas / _preamble.AMPLITUDE**2
+        esn0 = gain * form.symbol_energy / found.noise
         delays = np.arange(_PROFILE_LENGTH) + _PROFILE_START + found.start - found.origin
-        profile = found.profile.take(delays, mode="wrap") + found.floor
+        profile = found.profile.power.take(delays, mode="wrap") + found.profile.floor
         return packet(
             data,
             is_intact,

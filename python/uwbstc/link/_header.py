@@ -13,8 +13,8 @@ from .._kernels import run_kernel
 from ..ofdm._chain import ToneDecoder, ToneEncoder
 from ..ofdm._mode import ofdm_mode, tone_layout
 from . import _preamble
-from ._acquisition import Acquisition
 from ._history import History
+from ._preamble import Acquisition
 
 FORMAT_VERSION = 1
 MOST_BYTES = 4095
@@ -63,7 +63,7 @@ def parsed(data: bytes) -> Header | None:
 class HeaderWriter:
     def __init__(self, tx_antennas: int) -> None:
         self._encoder = ToneEncoder(_MODE)
-        self._modulator = _native.modulator(tone_layout(_MODE), 1)
+        self._modulator = _native.modulator(tone_layout(_MODE), 1, _SCALE, _preamble.LIMIT)
         size, length = _MODE.fft_size, _MODE.symbol_length
         symbol, time = np.divmod(np.arange(PAYLOAD_START - _preamble.LENGTH), length)
         shifted = (time - _SHIFT_PER_ANTENNA * np.arange(tx_antennas)[:, None]) % size
@@ -73,8 +73,8 @@ class HeaderWriter:
     def __call__(self, header: Header) -> Array:
         data = np.frombuffer(header.packed() + header.check(b""), np.uint8)
         tones = self._encoder(np.unpackbits(data))
-        samples = _SCALE * run_kernel(self._modulator, tones, np.complex64)[0]
-        return np.asarray(_preamble.clip(samples)[self._order])
+        samples = run_kernel(self._modulator, tones, np.complex64)[0]
+        return np.asarray(samples.take(self._order))
 
 
 class HeaderReader:
@@ -87,7 +87,6 @@ class HeaderReader:
     def __call__(self, history: History, acquisition: Acquisition) -> Header | None:
         self._demodulator.start(*acquisition.symbol_window(_preamble.LENGTH, _MODE.suffix))
         tones = self._demodulator.read(history.samples, history.first, _SYMBOLS)
-        tones *= acquisition.scales
         for decode in self._decoders:
             if header := parsed(np.packbits(decode(tones)).tobytes()):
                 return header

@@ -37,6 +37,6 @@ class History:
         targets = self.view(self.end, count)
         self.end += count
         return sum(
-            _native.copy_usable(row.view(np.float32), target.view(np.float32))
+            _native.copy_usable(row.view(np.float32), target)
             for row, target in zip(rows, targets, strict=True)
         )

@@ -12,11 +12,10 @@ from .._arguments import Array
 from .._kernels import run_kernel
 from ..ofdm._chain import ToneDecoder, ToneEncoder
 from ..ofdm._mode import ofdm_mode, tone_layout
-from ._acquisition import Acquisition
 from ._header import PAYLOAD_START
 from ._history import History
 from ._payload import BATCH_SAMPLES, LOOK_AHEAD
-from ._preamble import clip
+from ._preamble import LIMIT, Acquisition
 
 _RMS = 0.28  # on each antenna, 11 dB under the clipping level
 _TAIL_BITS = 6
@@ -45,14 +44,15 @@ class OfdmFormat:
     @cached_property
     def _kernels(self) -> tuple[ToneEncoder, Any]:
         layout = tone_layout(self.mode)
-        return ToneEncoder(self.mode), _native.modulator(layout, self.mode.tx_antennas)
+        gain = self.symbol_energy**0.5
+        return ToneEncoder(self.mode), _native.modulator(
+            layout, self.mode.tx_antennas, gain, LIMIT
+        )
 
     def write(self, data: Array, feedback: int) -> Iterator[Array]:
         encoder, modulator = self._kernels
         tones = encoder(np.unpackbits(data))
-        samples = run_kernel(modulator, tones, np.complex64)
-        samples *= self.symbol_energy**0.5
-        yield clip(samples)
+        yield run_kernel(modulator, tones, np.complex64)
 
     def reader(
         self, rx_antennas: int, fingers: int, detector: str, keep_signals: bool
@@ -73,7 +73,7 @@ class OfdmReader:
     def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
         suffix = self._format.mode.suffix
         self._demodulator.start(*acquisition.symbol_window(PAYLOAD_START, suffix))
-        self._scale = acquisition.scales
+        self._scale = acquisition.scales[:, None, None]
         self._length = length
         self._left = self._format.symbols(length)
         self._pieces: list[Array] = []
@@ -89,8 +89,7 @@ class OfdmReader:
                 self._demodulator.read(history.samples, history.first, count)
             )
             self._left -= count
-        self._tones = np.concatenate(self._pieces, axis=1)
-        self._tones *= self._scale
+        self._tones = np.hstack(self._pieces) if self._pieces[1:] else self._pieces[0]
         return True
 
     def attempts(self) -> Iterator[bytes]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from .._arguments import Array
-from ._acquisition import Acquisition
 from ._history import History
+from ._preamble import Acquisition
 
 #: A payload is read in batches of about this many samples, wherever the buffers end.
 BATCH_SAMPLES = 2**15

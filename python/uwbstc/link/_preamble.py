@@ -6,6 +6,7 @@ silence. Each antenna sends its own signal, so the antennas never cancel, and an
 """
 
 import hashlib
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,12 +17,13 @@ AMPLITUDE = 0.55
 PERIOD: int = _native.preamble_detector.period
 _SIGNS = np.cumprod([1, *np.repeat(_native.preamble_detector.signs, 2)])
 
-SOUNDING_START = PERIOD * len(_SIGNS)
-SOUNDING_LENGTH = 512
-SILENCE_START = SOUNDING_START + SOUNDING_LENGTH
-LENGTH = SILENCE_START + 160
-#: The periods' second half repeats the first.
-REPEAT_LAG = PERIOD * (len(_SIGNS) // 2)
+_SOUNDING_LENGTH = 512
+_SILENCE_LENGTH: int = _native.acquirer.silence_length
+LENGTH = PERIOD * len(_SIGNS) + _SOUNDING_LENGTH + _SILENCE_LENGTH
+#: Of any sample's magnitude, so that rounding does not take it beyond 1.
+LIMIT = 0.9999
+
+Acquisition: TypeAlias = Any  # what _native.acquirer makes of a preamble
 
 
 def fixed_bytes(name: str, length: int) -> Array:
@@ -31,7 +33,7 @@ def fixed_bytes(name: str, length: int) -> Array:
 
 def soundings(antennas: int) -> Array:
     """A QPSK sequence of unit amplitude for each antenna."""
-    turns = [fixed_bytes(f"sounding {p}", SOUNDING_LENGTH) % 4 for p in range(antennas)]
+    turns = [fixed_bytes(f"sounding {p}", _SOUNDING_LENGTH) % 4 for p in range(antennas)]
     return np.asarray(np.exp(0.5j * np.pi * (np.array(turns) + 0.5)), np.complex64)
 
 
@@ -40,15 +42,7 @@ def preamble(antennas: int) -> Array:
     periods = [
         np.kron(_SIGNS, np.roll(chirp, PERIOD * p // antennas)) for p in range(antennas)
     ]
-    silence = np.zeros((antennas, LENGTH - SILENCE_START))
+    silence = np.zeros((antennas, _SILENCE_LENGTH))
     return (AMPLITUDE * np.hstack([periods, soundings(antennas), silence])).astype(
         np.complex64
     )
-
-
-def clip(samples: Array) -> Array:
-    """Limits the magnitude to 1, in place."""
-    magnitudes = np.abs(samples)
-    if magnitudes.max() > 0.9999:
-        samples *= 0.9999 / np.maximum(magnitudes, 0.9999)
-    return samples

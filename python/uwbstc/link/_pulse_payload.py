@@ -11,13 +11,12 @@ from .. import _native
 from .._arguments import Array
 from .._kernels import encode, run_kernel
 from ..impulse._pulses import rrc_pulse
-from ._acquisition import Acquisition
-from ._estimators import echo_window, place_fingers
+from ._fingers import REACH, collection_matrix, place_fingers
 from ._header import MOST_BYTES, PAYLOAD_START
 from ._history import History
 from ._packing import Packing
 from ._payload import BATCH_SAMPLES, LOOK_AHEAD
-from ._preamble import fixed_bytes
+from ._preamble import Acquisition, fixed_bytes
 from ._schemes import PulseCode
 
 _PEAK = 0.7
@@ -30,7 +29,6 @@ _DURATIONS_PER_PILOT = 16  # for each antenna
 _MOST_PILOT_GAP = 8192  # samples
 _MOST_NODES = 20_000
 _WHITENING = fixed_bytes("whitening", MOST_BYTES + 4)
-_REACH = 12  # of a pulse's autocorrelation, in samples
 
 
 def _pulse_bank() -> Array:
@@ -120,28 +118,33 @@ class PulseReader:
             lambda state: code.decoder(layout, detector, options, state)
         )
         self._batch = max(1, BATCH_SAMPLES // form.spacing // code.slots) * code.slots
-        self._collected = _collected(form.bank, chips)
+        self._collected = collection_matrix(form.bank, chips)
 
     def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
-        first, _ = echo_window(acquisition.profile, self._collected.shape[1] // 2 - 1)
+        first, _ = _native.echo_window(
+            acquisition.profile.power, self._collected.shape[1] // 2 - 1
+        )
         self._delays = self._placed(acquisition, first - 1)
         self._rake.start(acquisition.lock(PAYLOAD_START, first - 1), self._delays.tolist())
         self._decoder: Any = self._decoder_for(feedback)
         self._decoder.restart()
-        self._scale = acquisition.scales / self._format.gain
+        self._scale = acquisition.scales[:, None, None]
         self._length = length
         self._left = self._format.data_slots(length)
         self._symbols: list[Array] = []
         self._fingers: list[Array] = []
 
     def _placed(self, acquisition: Acquisition, first: int) -> Array:
-        delays = np.arange(len(self._collected)) + first - _REACH
-        taps = acquisition.responses.take(delays, axis=2, mode="wrap")
-        links = taps.reshape(-1, len(delays))
+        delays = np.arange(len(self._collected)) + first - REACH
+        links = acquisition.responses.take(delays, axis=0, mode="wrap").T
         power = (np.abs(np.einsum("kn,nd->kd", links, self._collected)) ** 2).sum(axis=0)
         # A useless finger costs a differential detector much, and a coherent one little.
         deviations = 0 if self._format.code.is_coherent else 2
-        floor = acquisition.floor * len(taps) * float((self._collected[:, 0] ** 2).sum())
+        floor = (
+            acquisition.profile.floor
+            * self._shape[0]
+            * float((self._collected[:, 0] ** 2).sum())
+        )
         return place_fingers(
             power, floor * (1 + deviations / len(links) ** 0.5), self._shape[1]
         )
@@ -154,7 +157,6 @@ class PulseReader:
             if self._rake.position(count) + LOOK_AHEAD > history.end:
                 return False
             fingers = self._rake.read(history.samples, history.first, count)
-            fingers *= self._scale
             if (channel := self.channel()) is not None:
                 self._decoder.set_csi(channel * (self._scale * self._format.gain))
             self._symbols.append(
@@ -178,18 +180,7 @@ class PulseReader:
         if not code.is_coherent:
             return None
         pilots = self._rake.channel().reshape(self._shape)
-        return np.asarray(pilots / (code.peak * self._format.gain))
+        return np.asarray(pilots / (code.peak * self._format.gain * self._scale))
 
     def signals(self) -> dict[str, Array]:
         return {"finger_delays": self._delays, "fingers": np.hstack(self._fingers)}
-
-
-def _collected(bank: Array, chips: int) -> Array:
-    """Entry (n, d): what a finger at d / 2 collects from a path at n - _REACH samples."""
-    taps = 2 * chips + 2 * _REACH
-    columns = []
-    for half in range(4 * chips):
-        overlaps = np.correlate(bank[half % 2 * _PHASES // 2], bank[0], "full")
-        padded = np.pad(overlaps, (_REACH + half // 2, taps))
-        columns.append(padded[_TAPS - 1 :][:taps])
-    return np.array(columns).T

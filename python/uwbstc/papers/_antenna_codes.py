@@ -132,12 +132,10 @@ def _short_frames() -> Figure:
             curves[False, "antenna-modulation", 100],
             curves[False, "multiplexing", 100],
             1e-2,
-            "each multiplexed pulse has half the energy, and each of these a sixteenth",
+            "at this rate its 16 pulses share the energy of multiplexing's two",
         ),
     ]
-    return Figure(
-        "antenna-7", "2x2, 16-PPM, 1 finger", [*curves.values()], claims, floor=1e-4
-    )
+    return Figure("antenna-7", "2x2, 16-PPM, 1 finger", [*curves.values()], claims)
 
 
 def _range() -> Figure:
@@ -197,7 +195,7 @@ def _range() -> Figure:
         rate_at_five_metres(6, 3000, "four frames of 2.5 ns allow only 172 Mb/s"),
     ]
     title = "antenna modulation, 4-PPM, 3 fingers, SER 1e-3, echoes cancelled"
-    return Figure("antenna-8", title, [*curves.values()], claims, floor=3e-4, draw=draw)
+    return Figure("antenna-8", title, [*curves.values()], claims, draw=draw)
 
 
 def _room() -> Figure:

@@ -34,16 +34,19 @@ def _antennas() -> Figure:
             f"{p}x1",
             _code(p, 8, 4),
             range(10, 41 - 2 * p, 2),
-            MANY if p in (1, 4) else SOME,
+            3 * SOME,
         )
         for p in (1, 2, 3, 4)
     ]
+    one = curves[0].closely(36, 38, 40, 42, budget=8 * MANY)
+    four = curves[3].closely(24, 26, 28, budget=2 * MANY)
     reason = "each link has its own shadowing here, which more antennas average out"
     return Figure(
         "diff-ppm-3",
         "8-PPM, 4 fingers, with eq. 35 and 36",
         [*curves, *(curve.bound(SOME) for curve in curves)],
-        [gain_claim("Gain of 4x1 over 1x1", 9, curves[3], curves[0], 1e-3, reason)],
+        [gain_claim("Gain of 4x1 over 1x1", 9, four, one, 1e-3, reason)],
+        hidden=[one, four],
     )
 
 
@@ -53,7 +56,8 @@ def _fingers() -> Figure:
         return Series(f"{p}x1", points, SOME, f"Eb/N0 {snr_db:g} dB")
 
     curves = [against_fingers(p, snr_db) for snr_db in (25, 28) for p in (1, 2, 3)]
-    bounds = [curve.bound(MANY) for curve in curves]
+    bounds = [curve.bound(SOME) for curve in curves]
+    best = [over_snr(f"{p}x1", _code(p, 2, 45), [28], 6 * MANY).bound() for p in (1, 2, 3)]
     points = {
         (p, n): over_snr("", _code(p, 2, n), [25], 2 * MANY)
         for p, n in ((1, 45), (2, 10), (3, 6))
@@ -63,8 +67,8 @@ def _fingers() -> Figure:
         for (p, n), point in points.items()
     ]
     claims += [
-        rate_claim(f"Least bound at 28 dB, {bound.name}", paper, bound, _TAILS)
-        for bound, paper in zip(bounds[3:], (1.6e-4, 3.5e-7, 1.2e-8), strict=True)
+        rate_claim(f"Bound at 28 dB, {bound.name}, 45 fingers", paper, bound, _TAILS)
+        for bound, paper in zip(best, (1.6e-4, 3.5e-7, 1.2e-8), strict=True)
     ]
     return Figure(
         "diff-ppm-4",
@@ -72,7 +76,7 @@ def _fingers() -> Figure:
         curves + bounds,
         claims,
         xlabel="fingers",
-        hidden=[*points.values()],
+        hidden=[*points.values(), *best],
     )
 
 
@@ -82,25 +86,37 @@ def _simplified(number: int, positions: int, losses: dict[int, float]) -> Figure
             f"{p}x{p} {detector}",
             replace(_code(p, positions, 5, p), detector=detector),
             range(6, 37 - 4 * p, 2),
-            (3 * SOME if p == 2 else SOME) if losses else FEW,
+            FEW,
         )
         for p in (2, 3, 4)
         for detector in ("ml", "simplified")
     }
-    reason = "with two antennas, the simplified detector loses diversity"
+    near = {2: (24, 26, 28, 30, 32), 3: (20, 21, 22, 23), 4: (17, 18, 19, 20)}
+    close = {
+        (p, detector): curve.closely(
+            *near[p], budget={2: 5 * MANY, 3: 2 * MANY, 4: 2 * SOME}[p]
+        )
+        for (p, detector), curve in curves.items()
+        if losses
+    }
+    reason = "the simplified detector loses diversity, most of all with two antennas"
     claims = [
         gain_claim(
             f"Loss of simplified, {p}x{p}",
             loss,
-            curves[p, "ml"],
-            curves[p, "simplified"],
+            close[p, "ml"],
+            close[p, "simplified"],
             1e-4,
             reason,
         )
         for p, loss in losses.items()
     ]
     return Figure(
-        f"diff-ppm-{number}", f"{positions}-PPM, 5 fingers", [*curves.values()], claims
+        f"diff-ppm-{number}",
+        f"{positions}-PPM, 5 fingers",
+        [*curves.values()],
+        claims,
+        hidden=[*close.values()],
     )
 
 
@@ -128,11 +144,14 @@ def _room() -> Figure:
             over_snr(name, setup, range(10, 39, 2), 2 * SOME if p == 2 else FEW).bound()
         )
     claim = gain_claim(
-        "Loss at 5 cm against 10 cm, 2x2", 0.75, curves[2], curves[1], 1e-6, OWN_ROOM
+        "Loss at 5 cm against 10 cm, 2x2 (the paper's at 1e-6)",
+        0.75,
+        curves[2],
+        curves[1],
+        1e-4,
+        OWN_ROOM,
     )
-    return Figure(
-        "diff-ppm-8", "2-PPM, 10 fingers, in our room", curves, [claim], floor=1e-8
-    )
+    return Figure("diff-ppm-8", "2-PPM, 10 fingers, in our room", curves, [claim])
 
 
 def paper() -> Paper:

@@ -15,7 +15,7 @@ from ..sim._tally import Rate
 
 _DB_TOLERANCE, _FACTOR_TOLERANCE = 0.5, 1.5
 FEW, SOME, MANY = 300, 1000, 5000  # channel realisations, in the quick mode
-OWN_ROOM = "the room model is our own, as we lack the parameters of the paper's"
+OWN_ROOM = "the room model is our own, and only its earliest link has a finger on a ray"
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,10 @@ class Series:
             (x, replace(setup, level="bound"), snr) for x, setup, snr in self.points
         )
         return replace(self, points=points, budget=budget or self.budget)
+
+    def closely(self, *snrs_db: float, budget: int) -> "Series":
+        """Near a claim's error rate: many more channels, with a short burst on each."""
+        return over_snr(self.name, replace(self.points[0][1], burst=100), snrs_db, budget)
 
 
 def over_snr(
@@ -140,7 +144,6 @@ class Figure:
     claims: Sequence[Claim] = ()
     metric: str = "ser"
     xlabel: str = ""  # the SNR, unless given
-    floor: float = 1e-5
     target: float = 0.0  # if given, a table says what SNR each series needs for this rate
     #: Those that only claims need.
     hidden: Sequence[Series] = ()

@@ -36,7 +36,6 @@ def _permutation() -> Figure:
         "position permutation, 1 finger",
         two + three + four,
         claims,
-        floor=2e-4,
     )
 
 
@@ -59,7 +58,6 @@ def _combining() -> Figure:
         series,
         [claim],
         "ber",
-        floor=2e-4,
     )
 
 
@@ -101,7 +99,6 @@ def _room() -> Figure:
         "3x1, 4-PPM, 5 fingers, in our room",
         [*curves.values()],
         claims,
-        floor=2e-4,
     )
 
 
@@ -118,7 +115,6 @@ def _amplitudes() -> Figure:
         "position combining, 2x1, 2-PPM, 5 fingers, CM1",
         series,
         [claim],
-        floor=2e-4,
     )
 
 
@@ -141,9 +137,7 @@ def _constructions() -> Figure:
         1e-2,
         "not known; the paper's search is not exact, and ours is, up to its cap",
     )
-    return Figure(
-        "full-rate-7", "3x3, 6-PPM, 1 finger", [*curves.values()], [claim], floor=1e-3
-    )
+    return Figure("full-rate-7", "3x3, 6-PPM, 1 finger", [*curves.values()], [claim])
 
 
 def paper() -> Paper:

@@ -32,16 +32,16 @@ def _equal_rate() -> Figure:
         for scheme, tx, positions, detector in codes
     ]
     title = "2 bits per duration, Q = 1, 10 fingers, CM2, positions 100 ns apart"
-    return Figure("equal-rate", title, series, metric="ber", floor=1e-4, target=1e-3)
+    return Figure("equal-rate", title, series, metric="ber", target=1e-3)
 
 
 def _decoders() -> Figure:
     setups = {name: replace(_LINK, detector=name) for name in ("hard", "soft", "two-pass")}
     setups["stfc, soft, true channel"] = replace(_LINK, scheme="stfc")
     setups["stfc, soft, 6 training blocks"] = replace(_LINK, scheme="stfc", training=6)
-    starts = 8.5, 5, 4, 1.5, 2
+    starts = 9.5, 5.5, 4, 2, 3
     series = [
-        over_snr(name, setup, start + 0.5 * np.arange(8), SOME)
+        over_snr(name, setup, start + 0.5 * np.arange(7), 2 * SOME)
         for (name, setup), start in zip(setups.items(), starts, strict=True)
     ]
     return Figure(

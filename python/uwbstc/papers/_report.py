@@ -38,7 +38,6 @@ def curves_of(figure: Figure, is_full: bool) -> list[Curve]:
             tuple(budgets),
             precision,
             factor * max(budgets.values()),
-            figure.floor / factor,
         )
         for setup, budgets in wanted.items()
     ]

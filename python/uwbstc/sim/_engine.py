@@ -21,7 +21,6 @@ class Curve:
     snrs_db: tuple[float, ...]
     precision: float
     budget: int  # realisations
-    floor: float = 0.0  # a rate that is surely below this is not refined
 
     def is_settled(self, counts: Tally) -> bool:
         if counts.realisations >= self.budget:
@@ -29,11 +28,7 @@ class Curve:
         if counts.realisations < _LEAST_REALISATIONS:
             return False
         value, low, high = counts.ser
-        return (
-            high < self.floor
-            or 0 < (high - low) / 2 <= self.precision * value
-            or 0 < low == high
-        )
+        return value > 0 and (high - low) / 2 <= self.precision * value
 
 
 def check(curves: Sequence[Curve]) -> str:

@@ -10,6 +10,7 @@ from ._tally import Rate
 
 _MARKERS = "osD^P*Xh<>"
 _LEAST_RATE = 1e-9
+_MOST_DOUBT = 4  # beyond it, a mean rests on one or two channels
 
 
 class Line(NamedTuple):
@@ -26,7 +27,8 @@ def new_figure(width: float = 6.4, height: float = 4.4) -> Any:
 
 
 def draw_lines(axes: Any, lines: Sequence[Line], labels: Mapping[str, str]) -> None:
-    """A bound is dashed, in the colour of the curve with its name.
+    """A bound is dashed, in the colour of the curve with its name. It ends where too
+    few channels were drawn to tell its mean.
 
     A hollow triangle marks the first point without errors, at its upper limit.
     """
@@ -38,11 +40,13 @@ def draw_lines(axes: Any, lines: Sequence[Line], labels: Mapping[str, str]) -> N
         index = names.index(name)
         x, (value, low, high) = np.array(line.x), np.array(line.rates).T
         colour, seen = f"C{index % 10}", value > 0
-        lowest = min([lowest, *value[seen], *high[~seen][:1]])
         if line.is_bound:
+            value = np.where(high < _MOST_DOUBT * value, value, np.nan)
+            lowest = np.nanmin([lowest, *value])
             label = None if name in simulated else f"{name} (bound)".strip()
             axes.plot(x, value, "--", color=colour, linewidth=1.1, label=label)
             continue
+        lowest = min([lowest, *value[seen], *high[~seen][:1]])
         axes.errorbar(
             x[seen],
             value[seen],

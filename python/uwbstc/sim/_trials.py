@@ -16,6 +16,7 @@ from .. import _native
 from .._arguments import Array, whole
 from .._kernels import encode, run_kernel
 from ..channel._emulator import noise_density
+from ..channel._noise import white_noise
 from ..channel._propagation import Propagation
 from ..impulse._slot_model import finger_noise, noiseless_fingers
 from ..link._deframing import Deframer
@@ -182,7 +183,7 @@ class _Tones:
         bands = [self._channel._paths(number, offset) for offset in self._offsets]
         propagate = Propagation(bands, self._hops, self._mode.symbol_length)
         heard = propagate(sent)[:, bands[0].precursor :][:, : sent.shape[1]]
-        hiss = rng.standard_normal((len(heard), 2 * heard.shape[1]), np.float32)
+        hiss = white_noise(rng, heard.shape, is_complex=True)
         # The demodulator is linear, so it runs once for all SNRs.
         clean, noise = (
             run_kernel(self._demodulator, part, np.complex64) for part in (heard, hiss)

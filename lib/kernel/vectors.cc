@@ -1,0 +1,349 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "vectors.h"
+
+#include "faults.h"
+#include "simd.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/vectors.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+// The plain loops here are left to the compiler, which vectorises them for each target.
+HWY_BEFORE_NAMESPACE();
+namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using wide = hn::CappedTag<float, 8>;
+constexpr int lanes = static_cast<int>(hn::MaxLanes(wide{}));
+
+//! Arithmetic on std::complex keeps a compiler from vectorising.
+struct pair {
+    float re;
+    float im;
+};
+
+HWY_INLINE pair load(const sample* values, int i)
+{
+    const auto* parts = reinterpret_cast<const float*>(values);
+    return { parts[2 * i], parts[2 * i + 1] };
+}
+
+HWY_INLINE void store(pair value, sample* values, int i)
+{
+    auto* parts = reinterpret_cast<float*>(values);
+    parts[2 * i] = value.re;
+    parts[2 * i + 1] = value.im;
+}
+
+HWY_INLINE pair conj(pair a)
+{
+    return { a.re, -a.im };
+}
+
+HWY_INLINE pair times(pair a, pair b)
+{
+    return { a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
+}
+
+//! a + scale * b
+HWY_INLINE pair plus(pair a, pair b, float scale = 1)
+{
+    return { a.re + scale * b.re, a.im + scale * b.im };
+}
+
+HWY_INLINE float norm(pair a)
+{
+    return a.re * a.re + a.im * a.im;
+}
+
+unsigned copy_usable(const float* HWY_RESTRICT from, int size, float* HWY_RESTRICT to)
+{
+    unsigned unusable = 0;
+    for (int i = 0; i < size; ++i) {
+        const bool usable = is_usable(from[i]);
+        to[i] = usable ? from[i] : 0.0F;
+        unusable += usable ? 0 : 1;
+    }
+    return unusable;
+}
+
+unsigned gather_usable(
+    const float* from, const int* order, int count, int size, float* to, int stride)
+{
+    const hn::CappedTag<float, 4> floats;
+    const hn::RebindToSigned<decltype(floats)> integers;
+    const int width = static_cast<int>(Lanes(floats));
+    auto minus_usable = Zero(integers);
+    int unusable = count * size;
+    for (int run = 0; run < count; ++run, to += stride) {
+        const float* values = from + order[run] * size;
+        int i = 0;
+        for (; i + width <= size; i += width) {
+            const auto some = LoadU(floats, values + i);
+            const auto usable = Le(Abs(some), Set(floats, largest_sample));
+            StoreU(IfThenElseZero(usable, some), floats, to + i);
+            minus_usable =
+                Add(minus_usable, BitCast(integers, VecFromMask(floats, usable)));
+        }
+        for (; i < size; ++i) {
+            to[i] = is_usable(values[i]) ? values[i] : 0.0F;
+            unusable -= is_usable(values[i]) ? 1 : 0;
+        }
+    }
+    return unusable + GetLane(SumOfLanes(integers, minus_usable));
+}
+
+void multiply(const sample* HWY_RESTRICT factors, int size, sample* HWY_RESTRICT values)
+{
+    for (int i = 0; i < size; ++i) {
+        store(times(load(values, i), load(factors, i)), values, i);
+    }
+}
+
+void add_products(const sample* HWY_RESTRICT values,
+                  sample offset,
+                  const sample* HWY_RESTRICT factors,
+                  int size,
+                  sample* HWY_RESTRICT sums)
+{
+    for (int i = 0; i < size; ++i) {
+        const pair centred = plus(load(values, i), { offset.real(), offset.imag() }, -1);
+        store(plus(load(sums, i), times(centred, load(factors, i))), sums, i);
+    }
+}
+
+void scale_and_clip(const sample* HWY_RESTRICT from,
+                    int size,
+                    float scale,
+                    float limit,
+                    sample* HWY_RESTRICT to)
+{
+    int clipped = 0;
+    for (int i = 0; i < size; ++i) {
+        const pair value = plus({}, load(from, i), scale);
+        store(value, to, i);
+        clipped += norm(value) > limit * limit ? 1 : 0;
+    }
+    for (int i = 0; i < size && clipped > 0; ++i) {
+        to[i] *= limit / std::max(limit, std::sqrt(norm(load(to, i))));
+    }
+}
+
+void add_matches(const sample* HWY_RESTRICT b,
+                 const sample* HWY_RESTRICT a,
+                 int size,
+                 float scale,
+                 sample* HWY_RESTRICT sums)
+{
+    for (int column = 0; column < 2; ++column, sums += size) {
+        const sample* straight = a + column * size;
+        const sample* crossed = a + (1 - column) * size;
+        const float sign = column == 0 ? 1 : -1;
+        for (int i = 0; i < size; ++i) {
+            const pair matched = plus(times(load(b, i), conj(load(straight, i))),
+                                      times(conj(load(b + size, i)), load(crossed, i)),
+                                      sign);
+            store(plus(load(sums, i), matched, scale), sums, i);
+        }
+    }
+}
+
+void turn_blocks(const sample* HWY_RESTRICT s, int size, sample* HWY_RESTRICT w)
+{
+    for (int i = 0; i < size; ++i) {
+        const pair s1 = load(s, i), s2 = load(s + size, i);
+        const pair w1 = load(w, i), w2 = load(w + size, i);
+        const pair first = plus(times(s1, w1), times(s2, conj(w2)), -1);
+        const pair second = plus(times(s1, w2), times(s2, conj(w1)));
+        const float scale = 1.5F - 0.5F * (norm(first) + norm(second)); // Newton's step
+        store(plus({}, first, scale), w, i);
+        store(plus({}, second, scale), w + size, i);
+    }
+}
+
+void sliding_dots(
+    const float* moving, const float* fixed, int size, int step, int count, float* dots)
+{
+    const wide floats;
+    const int whole = size - size % lanes;
+    // Two at a time share their loads, and do not wait for each other.
+    for (int first = 0; first < count; first += 2) {
+        const int second = std::min(first + 1, count - 1);
+        const float* one = moving + first * step;
+        const float* other = moving + second * step;
+        auto sums = Zero(floats);
+        auto other_sums = Zero(floats);
+        for (int i = 0; i < whole; i += lanes) {
+            const auto some = LoadU(floats, fixed + i);
+            sums = MulAdd(LoadU(floats, one + i), some, sums);
+            other_sums = MulAdd(LoadU(floats, other + i), some, other_sums);
+        }
+        float dot = GetLane(SumOfLanes(floats, sums));
+        float other_dot = GetLane(SumOfLanes(floats, other_sums));
+        for (int i = whole; i < size; ++i) {
+            dot += one[i] * fixed[i];
+            other_dot += other[i] * fixed[i];
+        }
+        dots[first] = dot;
+        dots[second] = other_dot;
+    }
+}
+
+void sum_lags(const sample* samples, int lag, int steps, lag_sums* sums)
+{
+    const wide floats;
+    const auto total = [&](auto values) { return GetLane(SumOfLanes(floats, values)); };
+    for (int step = 0; step < steps; ++step) {
+        auto re = Zero(floats), im = re, energy = re;
+        auto now_re = re, now_im = re, earlier_re = re, earlier_im = re;
+        for (int i = 0; i < lag_step; i += lanes, samples += lanes) {
+            hn::Vec<wide> a, b, c, d;
+            LoadInterleaved2(floats, reinterpret_cast<const float*>(samples), a, b);
+            LoadInterleaved2(floats, reinterpret_cast<const float*>(samples - lag), c, d);
+            re = MulAdd(a, c, MulAdd(b, d, re));
+            im = MulAdd(b, c, NegMulAdd(a, d, im));
+            energy = MulAdd(a, a, MulAdd(b, b, energy));
+            now_re = Add(now_re, a);
+            now_im = Add(now_im, b);
+            earlier_re = Add(earlier_re, c);
+            earlier_im = Add(earlier_im, d);
+        }
+        sums[step] = { { total(re), total(im) },
+                       { total(now_re), total(now_im) },
+                       { total(earlier_re), total(earlier_im) },
+                       total(energy) };
+    }
+}
+
+template <class Words>
+HWY_INLINE Words scrambled(Words x)
+{
+    const hn::RebindToUnsigned<wide> words;
+    x = Mul(Xor(x, hn::ShiftRight<16>(x)), Set(words, 0x21F0AAADU));
+    x = Mul(Xor(x, hn::ShiftRight<15>(x)), Set(words, 0x735A2D97U));
+    return Xor(x, hn::ShiftRight<15>(x));
+}
+
+// Box and Muller's method, on a hash of the index. The tails reach 6.7 deviations.
+void add_noise(std::uint64_t key,
+               std::uint64_t first,
+               std::int64_t size,
+               float deviation,
+               float* values)
+{
+    constexpr int block = 64;
+    const wide floats;
+    const hn::RebindToUnsigned<wide> words;
+    const hn::RebindToSigned<wide> integers;
+    std::array<float, block> drawn{};
+    while (size > 0) {
+        const std::uint64_t mixed = key + (first >> 32) * 0x9E3779B97F4A7C15ULL;
+        const auto start = static_cast<std::uint32_t>(first - first % block);
+        const auto uniform = [&](int i) {
+            const auto index = Xor(Iota(words, start + i),
+                                   Set(words, static_cast<std::uint32_t>(mixed)));
+            const auto hash = scrambled(Add(
+                scrambled(index), Set(words, static_cast<std::uint32_t>(mixed >> 32))));
+            const auto whole =
+                ConvertTo(floats, BitCast(integers, hn::ShiftRight<1>(hash)));
+            return MulAdd(whole, Set(floats, 0x1p-31F), Set(floats, 0x1p-32F));
+        };
+        for (int i = 0; i < block / 2; i += lanes) {
+            const auto square = Abs(Mul(Set(floats, 2), hn::Log(floats, uniform(i))));
+            const auto radius = Mul(Sqrt(square), Set(floats, deviation));
+            const auto angle = Mul(uniform(block / 2 + i), Set(floats, 6.2831853F));
+            StoreU(Mul(radius, hn::Cos(floats, angle)), floats, &drawn[i]);
+            StoreU(Mul(radius, hn::Sin(floats, angle)), floats, &drawn[block / 2 + i]);
+        }
+        const int skipped = static_cast<int>(first % block);
+        const int count = static_cast<int>(std::min<std::int64_t>(block - skipped, size));
+        for (int i = 0; i < count; ++i) {
+            values[i] += drawn[skipped + i];
+        }
+        values += count;
+        first += count;
+        size -= count;
+    }
+}
+
+} // namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::uwbstc::kernel::vectors {
+
+HWY_EXPORT(copy_usable);
+unsigned copy_usable(const float* from, int size, float* to)
+{
+    return HWY_DYNAMIC_DISPATCH(copy_usable)(from, size, to);
+}
+
+HWY_EXPORT(gather_usable);
+unsigned gather_usable(
+    const float* from, const int* order, int count, int size, float* to, int stride)
+{
+    return HWY_DYNAMIC_DISPATCH(gather_usable)(from, order, count, size, to, stride);
+}
+
+HWY_EXPORT(multiply);
+void multiply(const sample* factors, int size, sample* values)
+{
+    HWY_DYNAMIC_DISPATCH(multiply)(factors, size, values);
+}
+
+HWY_EXPORT(add_products);
+void add_products(
+    const sample* values, sample offset, const sample* factors, int size, sample* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_products)(values, offset, factors, size, sums);
+}
+
+HWY_EXPORT(scale_and_clip);
+void scale_and_clip(const sample* from, int size, float scale, float limit, sample* to)
+{
+    HWY_DYNAMIC_DISPATCH(scale_and_clip)(from, size, scale, limit, to);
+}
+
+HWY_EXPORT(add_matches);
+void add_matches(const sample* b, const sample* a, int size, float scale, sample* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_matches)(b, a, size, scale, sums);
+}
+
+HWY_EXPORT(turn_blocks);
+void turn_blocks(const sample* s, int size, sample* w)
+{
+    HWY_DYNAMIC_DISPATCH(turn_blocks)(s, size, w);
+}
+
+HWY_EXPORT(sliding_dots);
+void sliding_dots(
+    const float* moving, const float* fixed, int size, int step, int count, float* dots)
+{
+    HWY_DYNAMIC_DISPATCH(sliding_dots)(moving, fixed, size, step, count, dots);
+}
+
+HWY_EXPORT(sum_lags);
+void sum_lags(const sample* samples, int lag, int steps, lag_sums* sums)
+{
+    HWY_DYNAMIC_DISPATCH(sum_lags)(samples, lag, steps, sums);
+}
+
+HWY_EXPORT(add_noise);
+void add_noise(std::uint64_t key,
+               std::uint64_t first,
+               std::int64_t size,
+               float deviation,
+               float* values)
+{
+    HWY_DYNAMIC_DISPATCH(add_noise)(key, first, size, deviation, values);
+}
+
+} // namespace gr::uwbstc::kernel::vectors
+#endif
