@@ -73,7 +73,7 @@ def differential() -> Iterator[Row]:
 
     def in_flowgraph() -> Any:
         block = uwbstc.diff_ppm_decoder(2, 4, 2, 4)
-        return fed(fingers[:, :8000], 80 * count, [block], 4).run, 10 * count
+        return fed(fingers[:, :8000], 40 * count, [block], 4).run, 5 * count
 
     def peer() -> Any:
         return partial(_numpy_ml, fingers), count
@@ -111,7 +111,10 @@ def _sphere_case(program: Path, n: int, hold: int) -> tuple[float, float]:
         graph = fed([], 0, [source, uwbstc.linear_ppm_decoder(code, 1, n), sink])
         ours += speeds(lambda graph=graph: (graph.run, count), runs=1)
         result = subprocess.run(
-            [program, problem, *map(str, (n, count, hold))], capture_output=True, check=True
+            [program, problem, *map(str, (n, count, hold))],
+            env={"OPENBLAS_NUM_THREADS": "1"},
+            capture_output=True,
+            check=True,
         )
         theirs.append(count / float(result.stderr))
         assert bytes(sink.data()) == result.stdout, "the decisions differ"

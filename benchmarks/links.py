@@ -129,7 +129,7 @@ def emulator() -> Iterator[Row]:
 
     def stock() -> Any:
         graph, taps = gr.top_block(), channel.response().taps
-        sources = [repeated(graph, row, count) for row in rows]
+        sources = [repeated(row, count) for row in rows]
         for q in range(2):
             adder = blocks.add_cc()
             for p, source in enumerate(sources):
@@ -155,7 +155,7 @@ def schemes() -> Iterator[str]:
     yield "Receiver with two antennas, and transmitter, in MS/s"
     for scheme in ALL_SCHEMES:
         found = speeds(
-            receiving(scheme, samples=10_000_000), partial(sending, scheme), runs=3
+            receiving(scheme, samples=5_000_000), partial(sending, scheme), runs=3
         )
         yield f"  {scheme:22}{found[0] / 1e6:6.0f}{found[1] / 1e6:6.0f}"
     for size in (100, 4095):

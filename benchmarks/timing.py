@@ -2,9 +2,13 @@
 """Medians, and the rows of the table."""
 
 import statistics
+import tempfile
 import time
+import zlib
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,21 +40,24 @@ def speeds(*jobs: Job, runs: int = RUNS) -> list[float]:
     return [statistics.median(results) for results in found]
 
 
-def repeated(graph: Any, row: Any, count: int, vlen: int = 1) -> Any:
-    """Stock blocks with stock buffers, which play `row` over and over."""
-    kind = {"uint8": "b", "float32": "f", "complex64": "c"}[row.dtype.name]
-    head = blocks.head(row.itemsize * vlen, count)
-    graph.connect(
-        getattr(blocks, f"vector_source_{kind}")(row.ravel().tolist(), True, vlen), head
-    )
-    return head
+@cache
+def _directory() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory()
+
+
+def repeated(row: Any, count: int, vlen: int = 1) -> Any:
+    """A stock file source, with its stock buffer, that plays `count` items of `row`."""
+    path = Path(_directory().name, f"{zlib.crc32(row.tobytes())}-{count}")
+    if not path.exists():
+        np.resize(row, count * vlen).tofile(path)
+    return blocks.file_source(row.itemsize * vlen, str(path))
 
 
 def fed(rows: Sequence[Any], count: int, chain: Sequence[Any], vlen: int = 1) -> Any:
     """A flowgraph from `count` items of each row, through the chain, to null sinks."""
     graph = gr.top_block()
     for port, row in enumerate(rows):
-        graph.connect(repeated(graph, row, count, vlen), (chain[0], port))
+        graph.connect(repeated(row, count, vlen), (chain[0], port))
     for sender, taker in pairwise(chain):
         graph.connect(sender, taker)
     signature = chain[-1].output_signature()

@@ -4,9 +4,17 @@
 #include "arguments.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::uwbstc::kernel {
 namespace {
+
+void pick(const sample* from, const std::vector<int>& places, sample* to)
+{
+    for (const int place : places) {
+        std::memcpy(to++, from + place, sizeof(sample)); // as one word
+    }
+}
 
 port_layout tone_ports(const tone_layout& layout, int antennas)
 {
@@ -51,14 +59,15 @@ int ofdm_modulator::process(const void* const* in, void* const* out)
     for (int antenna = 0; antenna < input().ports; ++antenna) {
         const auto* tones = static_cast<const sample*>(in[antenna]);
         bins.setZero();
-        for (int i = 0; i < count / 2; ++i) {
-            bins[layout.data[i] + layout.fft_size] = tones[i];
-            bins[layout.data[count / 2 + i]] = tones[count / 2 + i];
+        const int* places = d_layout.data_bins.data();
+        sample* spectrum = bins.data();
+        for (int i = 0; i < count; ++i) {
+            std::memcpy(spectrum + places[i], tones + i, sizeof(sample)); // as one word
         }
         std::copy_n(tones, guards, &bins[layout.bin(-edge - guards)]);
         std::copy_n(tones + count - guards, guards, &bins[edge + 1]);
         for (std::size_t i = antenna; i < layout.pilots.size(); i += input().ports) {
-            bins[layout.bin(layout.pilots[i])] = polarity * layout.pilot_values[i];
+            bins[layout.pilot_bins[i]] = polarity * layout.pilot_values[i];
         }
         vectors::multiply(d_factors.data(), layout.fft_size, bins.data());
         d_transform.execute();
@@ -84,12 +93,10 @@ ofdm_demodulator::ofdm_demodulator(const tone_layout& layout,
       d_transform(layout.fft_size, transform::forward)
 {
     for (int i = 0; i < d_data_factors.size(); ++i) {
-        d_data_bins.push_back(layout.bin(layout.data[i]));
         d_data_factors[i] =
             std::conj(layout.turn(layout.data[i])) * unitary_scale(layout);
     }
     for (int i = 0; i < d_pilot_factors.size(); ++i) {
-        d_pilot_bins.push_back(layout.bin(layout.pilots[i]));
         d_pilot_factors[i] = std::conj(layout.pilot_values[i]);
     }
     if (track && layout.pilots.empty()) {
@@ -184,10 +191,8 @@ void ofdm_demodulator::gather(int antenna, sample* tones)
 {
     d_transform.execute();
     const auto* bins = d_transform.output();
-    const auto at = [bins](int bin) { return bins[bin]; };
-    std::transform(d_data_bins.begin(), d_data_bins.end(), tones, at);
-    std::transform(
-        d_pilot_bins.begin(), d_pilot_bins.end(), d_pilots.col(antenna).begin(), at);
+    pick(bins, d_layout.data_bins, tones);
+    pick(bins, d_layout.pilot_bins, &d_pilots(0, antenna));
 }
 
 // `known` is the drift that the carrier offset and a moved window have added.
@@ -219,10 +224,7 @@ void ofdm_demodulator::correct(void* const* out, pilot_tracker::drift known)
                    -total.slope,
                    static_cast<int>(d_steps.size()),
                    d_steps.data());
-        std::transform(data.begin(),
-                       data.end(),
-                       d_turns.data(),
-                       [zero = &d_steps[data.back()]](int tone) { return zero[tone]; });
+        pick(&d_steps[data.back()], data, d_turns.data());
         vectors::multiply(factors, count, d_turns.data());
         factors = d_turns.data();
     }

@@ -70,8 +70,6 @@ private:
     Eigen::ArrayXXcf d_pilots;
     Eigen::ArrayXcf d_turns;
     Eigen::ArrayXcf d_steps; // for every tone from the lowest to the highest
-    std::vector<int> d_data_bins;
-    std::vector<int> d_pilot_bins;
     transform d_transform;
     std::optional<pilot_tracker> d_tracker;
     std::int64_t d_symbol = 0;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pilot_tracker.h"
 
+#include "sample_span.h"
+
 #include <algorithm>
 
 namespace gr::uwbstc::kernel {
@@ -34,9 +36,10 @@ void pilot_tracker::ramp::correct(double error, double variance)
 
 pilot_tracker::pilot_tracker(const std::vector<int>& tones, int rx_antennas, int bands)
     : d_tones(Eigen::ArrayXi::Map(tones.data(), static_cast<Eigen::Index>(tones.size()))
-                  .cast<double>()),
-      d_means(bands, Eigen::ArrayXXcd::Zero(d_tones.size(), rx_antennas)),
-      d_visits(bands), d_straight(d_means[0])
+                  .cast<float>()),
+      d_means(bands, Eigen::ArrayXXcf::Zero(d_tones.size(), rx_antennas)),
+      d_visits(bands), d_straight(d_means[0]), d_products(d_tones.size()),
+      d_weights(d_tones.size())
 {
     restart();
 }
@@ -69,33 +72,44 @@ pilot_tracker::update(const Eigen::ArrayXXcf& pilots, int band, double samples)
     const drift estimate = after(0);
     straighten(pilots, estimate);
     d_visits[band] = std::min(d_visits[band] + 1, most_visits);
-    mean += (d_straight - mean) / d_visits[band];
+    mean += (d_straight - mean) * (1 / static_cast<float>(d_visits[band]));
     return estimate;
 }
 
 void pilot_tracker::straighten(const Eigen::ArrayXXcf& pilots, drift by)
 {
     // The pilots are evenly spaced.
-    auto turn = std::polar(1.0, -by.phase - by.slope * d_tones[0]);
-    const auto step = std::polar(1.0, -by.slope * (d_tones[1] - d_tones[0]));
-    for (Eigen::Index k = 0; k < d_tones.size(); ++k, turn *= step) {
-        d_straight.row(k) = pilots.row(k).cast<std::complex<double>>() * turn;
+    const int count = static_cast<int>(d_tones.size());
+    fill_turns(-by.phase - by.slope * d_tones[0],
+               -by.slope * (d_tones[1] - d_tones[0]),
+               count,
+               d_products.data());
+    d_straight = pilots;
+    for (auto antenna : d_straight.colwise()) {
+        vectors::multiply(d_products.data(), count, antenna.data());
     }
 }
 
-void pilot_tracker::measure(const Eigen::ArrayXXcd& mean)
+void pilot_tracker::measure(const Eigen::ArrayXXcf& mean)
 {
-    d_products = (d_straight * mean.conjugate()).rowwise().sum();
-    d_weights = mean.abs2().rowwise().sum();
-    const auto total = d_products.sum();
+    d_products.setZero();
+    d_weights.setZero();
+    for (Eigen::Index antenna = 0; antenna < mean.cols(); ++antenna) {
+        d_products += d_straight.col(antenna) * mean.col(antenna).conjugate();
+        d_weights += mean.col(antenna).abs2();
+    }
+    const std::complex<double> total = d_products.sum();
     const double energy = d_weights.sum();
     const double size = std::sqrt(std::norm(total));
-    if (size == 0) {
+    if (!(size > 1e-30 && size < 1e30 && energy < 1e30)) {
         return;
     }
-    const double centre = (d_tones * d_weights).sum() / energy;
+    const auto centre = static_cast<float>((d_tones * d_weights).sum() / energy);
     const double spread = ((d_tones - centre).square() * d_weights).sum();
     const double misfit = d_straight.abs2().sum() + energy - 2 * size;
+    if (!std::isfinite(misfit)) {
+        return;
+    }
     d_measurements = std::min(d_measurements + 1, most_measurements);
     d_noise +=
         (std::max(misfit, 1e-6 * energy) / static_cast<double>(mean.size()) - d_noise) /
@@ -104,7 +118,8 @@ void pilot_tracker::measure(const Eigen::ArrayXXcd& mean)
     const double before = d_slope.state[0];
     if (spread > 0) {
         const double tilt =
-            ((d_tones - centre) * (d_products * (std::conj(total) / size)).imag()).sum();
+            ((d_tones - centre) * (d_products * sample(std::conj(total) / size)).imag())
+                .sum();
         d_slope.correct(tilt / spread, d_noise / (2 * spread));
     }
     d_phase.correct(std::arg(total) - centre * (d_slope.state[0] - before),

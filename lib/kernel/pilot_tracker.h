@@ -55,14 +55,14 @@ private:
     };
 
     void straighten(const Eigen::ArrayXXcf& pilots, drift by);
-    void measure(const Eigen::ArrayXXcd& mean);
+    void measure(const Eigen::ArrayXXcf& mean);
 
-    Eigen::ArrayXd d_tones;
-    std::vector<Eigen::ArrayXXcd> d_means;
+    Eigen::ArrayXf d_tones;
+    std::vector<Eigen::ArrayXXcf> d_means;
     std::vector<int> d_visits;
-    Eigen::ArrayXXcd d_straight;
-    Eigen::ArrayXcd d_products;
-    Eigen::ArrayXd d_weights;
+    Eigen::ArrayXXcf d_straight;
+    Eigen::ArrayXcf d_products;
+    Eigen::ArrayXf d_weights;
     ramp d_phase;
     ramp d_slope;
     double d_noise = 0;

@@ -17,7 +17,11 @@ tone_layout::tone_layout(const ofdm_format& format, bool data_only)
         }
     }
     guards_per_side = data_only ? 0 : static_cast<int>(count) / 20;
+    for (const int tone : data) {
+        data_bins.push_back(bin(tone));
+    }
     for (const int tone : pilots) {
+        pilot_bins.push_back(bin(tone));
         const float part = (std::abs(tone) % 30 == 25 ? 1 : -1) / std::sqrt(2.0F);
         const bool is_conjugate = tone < 0 && format.row.spreads_frequency;
         pilot_values.emplace_back(part, is_conjugate ? -part : part);

@@ -32,6 +32,8 @@ struct tone_layout {
     std::vector<int> hops;
     std::vector<int> data;
     std::vector<int> pilots;
+    std::vector<int> data_bins;
+    std::vector<int> pilot_bins;
     std::vector<std::complex<float>> pilot_values;
     int guards_per_side = 0;
 };

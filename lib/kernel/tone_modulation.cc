@@ -41,11 +41,11 @@ void for_dcm_groups(int half, Visit visit)
 
 void map_dcm(const std::uint8_t* bits, int half, tone* tones)
 {
-    for_dcm_groups(half, [&](int k, int g, int d) {
+    for_dcm_groups(half, [=, unit = dcm_unit](int k, int g, int d) {
         const tone u(level(bits[g]), level(bits[g + d]));
         const tone v(level(bits[g + 1]), level(bits[g + d + 1]));
-        tones[k] = (2.0F * u + v) * dcm_unit;
-        tones[k + half] = (u - 2.0F * v) * dcm_unit;
+        tones[k] = (2.0F * u + v) * unit;
+        tones[k + half] = (u - 2.0F * v) * unit;
     });
 }
 
@@ -53,12 +53,14 @@ void map_dcm(const std::uint8_t* bits, int half, tone* tones)
 // difference between the two tones' gains couples the symbols.
 void demap_dcm(const tone* matched, const float* gains, int half, float* soft)
 {
-    for_dcm_groups(half, [&](int k, int g, int d) {
-        const auto u = dcm_unit * (2.0F * matched[k] + matched[k + half]);
-        const auto v = dcm_unit * (matched[k] - 2.0F * matched[k + half]);
+    for_dcm_groups(half, [=, unit = dcm_unit](int k, int g, int d) {
+        const auto u = unit * (2.0F * matched[k] + matched[k + half]);
+        const auto v = unit * (matched[k] - 2.0F * matched[k + half]);
         const float coupling = gains == nullptr ? 0 : 0.4F * (gains[k] - gains[k + half]);
         const auto ratio = [&](float own, float other) {
-            return 2 * own + (std::abs(other - coupling) - std::abs(other + coupling));
+            return gains == nullptr ? 2 * own
+                                    : 2 * own + (std::abs(other - coupling) -
+                                                 std::abs(other + coupling));
         };
         soft[g] = ratio(u.real(), v.real());
         soft[g + 1] = ratio(v.real(), u.real());

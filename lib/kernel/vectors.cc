@@ -81,19 +81,21 @@ unsigned gather_usable(
     const int width = static_cast<int>(Lanes(floats));
     auto minus_usable = Zero(integers);
     int unusable = count * size;
-    for (int run = 0; run < count; ++run, to += stride) {
-        const float* values = from + order[run] * size;
-        int i = 0;
-        for (; i + width <= size; i += width) {
-            const auto some = LoadU(floats, values + i);
+    int i = 0;
+    for (; i + width <= size; i += width) {
+        for (int run = 0; run < count; ++run) {
+            const auto some = LoadU(floats, from + order[run] * size + i);
             const auto usable = Le(Abs(some), Set(floats, largest_sample));
-            StoreU(IfThenElseZero(usable, some), floats, to + i);
+            StoreU(IfThenElseZero(usable, some), floats, to + run * stride + i);
             minus_usable =
                 Add(minus_usable, BitCast(integers, VecFromMask(floats, usable)));
         }
-        for (; i < size; ++i) {
-            to[i] = is_usable(values[i]) ? values[i] : 0.0F;
-            unusable -= is_usable(values[i]) ? 1 : 0;
+    }
+    for (; i < size; ++i) {
+        for (int run = 0; run < count; ++run) {
+            const float value = from[order[run] * size + i];
+            to[run * stride + i] = is_usable(value) ? value : 0.0F;
+            unusable -= is_usable(value) ? 1 : 0;
         }
     }
     return unusable + GetLane(SumOfLanes(integers, minus_usable));
@@ -172,26 +174,28 @@ void sliding_dots(
 {
     const wide floats;
     const int whole = size - size % lanes;
-    // Two at a time share their loads, and do not wait for each other.
-    for (int first = 0; first < count; first += 2) {
-        const int second = std::min(first + 1, count - 1);
-        const float* one = moving + first * step;
-        const float* other = moving + second * step;
-        auto sums = Zero(floats);
-        auto other_sums = Zero(floats);
+    // Several at a time share their loads, and do not wait for each other.
+    constexpr int group = 4;
+    for (int first = 0; first < count; first += group) {
+        const float* rows[group];
+        hn::Vec<wide> sums[group];
+        for (int k = 0; k < group; ++k) {
+            rows[k] = moving + std::min(first + k, count - 1) * step;
+            sums[k] = Zero(floats);
+        }
         for (int i = 0; i < whole; i += lanes) {
             const auto some = LoadU(floats, fixed + i);
-            sums = MulAdd(LoadU(floats, one + i), some, sums);
-            other_sums = MulAdd(LoadU(floats, other + i), some, other_sums);
+            for (int k = 0; k < group; ++k) {
+                sums[k] = MulAdd(LoadU(floats, rows[k] + i), some, sums[k]);
+            }
         }
-        float dot = GetLane(SumOfLanes(floats, sums));
-        float other_dot = GetLane(SumOfLanes(floats, other_sums));
-        for (int i = whole; i < size; ++i) {
-            dot += one[i] * fixed[i];
-            other_dot += other[i] * fixed[i];
+        for (int k = 0; k < group; ++k) {
+            float dot = GetLane(SumOfLanes(floats, sums[k]));
+            for (int i = whole; i < size; ++i) {
+                dot += rows[k][i] * fixed[i];
+            }
+            dots[std::min(first + k, count - 1)] = dot;
         }
-        dots[first] = dot;
-        dots[second] = other_dot;
     }
 }
 
@@ -237,27 +241,36 @@ void add_noise(std::uint64_t key,
                float deviation,
                float* values)
 {
-    constexpr int block = 64;
+    constexpr int block = 256;
     const wide floats;
     const hn::RebindToUnsigned<wide> words;
     const hn::RebindToSigned<wide> integers;
+    const auto steps = Iota(words, 0);
     std::array<float, block> drawn{};
     while (size > 0) {
         const std::uint64_t mixed = key + (first >> 32) * 0x9E3779B97F4A7C15ULL;
         const auto start = static_cast<std::uint32_t>(first - first % block);
-        const auto uniform = [&](int i) {
-            const auto index = Xor(Iota(words, start + i),
+        // In passes, so that no step waits for the one before.
+        for (int i = 0; i < block; i += lanes) {
+            const auto index = Xor(Add(steps, Set(words, start + i)),
                                    Set(words, static_cast<std::uint32_t>(mixed)));
             const auto hash = scrambled(Add(
                 scrambled(index), Set(words, static_cast<std::uint32_t>(mixed >> 32))));
             const auto whole =
                 ConvertTo(floats, BitCast(integers, hn::ShiftRight<1>(hash)));
-            return MulAdd(whole, Set(floats, 0x1p-31F), Set(floats, 0x1p-32F));
-        };
+            StoreU(MulAdd(whole, Set(floats, 0x1p-31F), Set(floats, 0x1p-32F)),
+                   floats,
+                   &drawn[i]);
+        }
         for (int i = 0; i < block / 2; i += lanes) {
-            const auto square = Abs(Mul(Set(floats, 2), hn::Log(floats, uniform(i))));
-            const auto radius = Mul(Sqrt(square), Set(floats, deviation));
-            const auto angle = Mul(uniform(block / 2 + i), Set(floats, 6.2831853F));
+            const auto square =
+                Abs(Mul(Set(floats, 2), hn::Log(floats, LoadU(floats, &drawn[i]))));
+            StoreU(Mul(Sqrt(square), Set(floats, deviation)), floats, &drawn[i]);
+        }
+        for (int i = 0; i < block / 2; i += lanes) {
+            const auto radius = LoadU(floats, &drawn[i]);
+            const auto angle =
+                Mul(LoadU(floats, &drawn[block / 2 + i]), Set(floats, 6.2831853F));
             StoreU(Mul(radius, hn::Cos(floats, angle)), floats, &drawn[i]);
             StoreU(Mul(radius, hn::Sin(floats, angle)), floats, &drawn[block / 2 + i]);
         }

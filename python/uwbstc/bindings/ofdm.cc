@@ -203,6 +203,8 @@ void bind_stage_kernels(py::module& module)
         .def_property_readonly("frame_bits", &ofdm_format::frame_bits)
         .def_property_readonly(
             "code_rate", [](const ofdm_format& format) { return format.row.code_rate; })
+        .def_property_readonly(
+            "spreads", [](const ofdm_format& format) { return format.row.spreads_time; })
         .def("scrambler", &make_scrambler)
         .def("descrambler", &make_descrambler)
         .def("interleaver", &make_interleaver)

@@ -11,15 +11,19 @@ from ._header import MOST_BYTES, SEQUENCES
 from ._preamble import fixed_bytes
 
 
-def pattern_packets(count: int = 0, packet_size: int = PACKET_SIZE) -> Iterator[bytes]:
+class pattern_packets:
     """Payloads that follow from their sequence numbers, as a transmitter's only source.
 
     A `count` of 0 means no end.
     """
-    size = whole("packet_size", packet_size, 0, MOST_BYTES)
-    count = whole("count", count, 0)
-    numbers = range(count) if count else itertools.count()
-    return (_pattern(number % SEQUENCES, size).tobytes() for number in numbers)
+
+    def __init__(self, count: int = 0, packet_size: int = PACKET_SIZE) -> None:
+        self._count = whole("count", count, 0)
+        self._size = whole("packet_size", packet_size, 0, MOST_BYTES)
+
+    def __iter__(self) -> Iterator[bytes]:
+        for number in range(self._count) if self._count else itertools.count():
+            yield _pattern(number % SEQUENCES, self._size).tobytes()
 
 
 class pattern_meter:

@@ -67,6 +67,7 @@ class transmitter(PythonBlock):
         complex_ports = Ports(settings.tx_antennas, np.dtype(np.complex64))
         super().__init__(complex_ports._replace(number=0), complex_ports)
         self._source = None if source is None else iter(source)
+        self._source_may_wait = isinstance(source, Iterator)
         self._length_key = pmt.intern(length_tag) if length_tag else None
         self._clock, self._free_at = clock, -math.inf
         self._states, self._feedback = feedback_states(settings), 0
@@ -134,10 +135,10 @@ class transmitter(PythonBlock):
                 self._piece = piece
             elif self._queue:
                 self._begin(*self._queue.popleft(), written)
-            elif written or self._source is None:
-                break  # a source may wait for its next payload, so deliver this one first
+            elif self._source is None or (written and self._source_may_wait):
+                break  # deliver this burst before a generator waits for its next payload
             elif (payload := next(self._source, None)) is None:
-                return WORK_DONE
+                return written or WORK_DONE
             elif self._fits(payload):
                 self._begin(bytes(payload), pmt.PMT_NIL, written)
         return written

@@ -18,7 +18,8 @@ class ToneEncoder:
     def __init__(self, mode: ofdm_mode) -> None:
         form = _native.ofdm_format(mode)
         self._scrambler = form.scrambler(0)
-        self._stages = [form.fec.encoder(), form.interleaver(), form.spreader()]
+        self._stages = [form.fec.encoder(), form.interleaver()]
+        self._stages += [form.spreader()] if form.spreads else []
         self._mapper = form.code.encoder()
         self._tones = mode.data_tones
 
@@ -46,7 +47,7 @@ class ToneDecoder:
         else:
             self._stages = [
                 form.code.decoder(rx_antennas),
-                form.despreader(),
+                *([form.despreader()] if form.spreads else []),
                 form.deinterleaver(),
                 form.fec.decoder(detector),
             ]
