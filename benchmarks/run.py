@@ -3,7 +3,8 @@
 
 import argparse
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,16 @@ def sweep() -> Iterator[Row]:
 
     two, one = speeds(partial(job, 2), partial(job, 1), runs=3)
     yield Row("sweep, two workers / one", "channels/s", two, one, 1.8)
+
+    def adding(workers: int) -> tuple[Callable[[], object], float]:
+        def work() -> None:
+            with ProcessPoolExecutor(workers) as pool:
+                list(pool.map(sum, [range(5_000_000)] * 20))
+
+        return work, 100
+
+    two, one = speeds(partial(adding, 2), partial(adding, 1), runs=3)
+    yield Row("  for scale: plain additions, two workers / one", "million/s", two, one, 0)
 
 
 PARTS = {

@@ -8,7 +8,7 @@ set_tests_properties(stage PROPERTIES FIXTURES_SETUP staged ENVIRONMENT DESTDIR=
 file(GLOB suites CONFIGURE_DEPENDS test_*.py)
 foreach(suite IN LISTS suites)
     get_filename_component(name ${suite} NAME_WE)
-    add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -m pytest ${suite})
+    add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -m pytest -n0 ${suite})
     set_tests_properties(${name} PROPERTIES
         FIXTURES_REQUIRED staged
         ENVIRONMENT "PYTHONPATH=${stage}${python_dir}:$ENV{PYTHONPATH}")

@@ -67,10 +67,10 @@ def test_modelled_noise_is_shared_as_the_rakes_is(name, dtype):
     overlap, timing = GEOMETRIES[name]
     timing = {**timing, "frame_length": 100} if overlap == "positions" else timing
     _, chain = stages(overlap, timing, dtype, rx=1, fingers=4, snr_db=0, snr_type="esn0")
-    silence = np.zeros((2, 4 * 20_000), np.float32)
+    silence = np.zeros((2, 4 * 60_000), np.float32)
     csi = np.zeros((1, 4, 2), dtype)
     measured, modelled = (
-        np.cov(fingers.reshape(10_000, -1).T)
+        np.cov(fingers.reshape(30_000, -1).T)
         for fingers in (
             run(chain, silence, dtype).data,
             uwbstc.simulate_fingers(silence, csi, 4, 1, chain[2].noise_correlation()),
@@ -107,7 +107,7 @@ LINKS = {
 def test_cancelling_echoes_removes_the_error_floor(
     rng, alphabet, encoder, decoder, dtype, fingers
 ):
-    symbols, errors = as_bytes(rng.integers(alphabet, size=1200)), {}
+    symbols, errors = as_bytes(rng.integers(alphabet, size=3600)), {}
     for cancel in (False, True):
         # The channel changes while echoes are still under way.
         timing = {"frame_length": 40, "guard_length": 5 * fingers}

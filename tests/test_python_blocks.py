@@ -82,10 +82,10 @@ def test_unusable_samples_are_read_as_zero(rng, make, shape, dtype, capfd):
 
 def test_an_unforeseen_error_ends_the_flowgraph_with_its_cause(capfd):
     class exhausted(uwbstc.mimo_channel):
-        def response(self, number=0):
+        def _paths(self, number, offset):
             if number:
                 raise MemoryError("no room for this channel")
-            return super().response()
+            return super()._paths(number, offset)
 
     emulator = uwbstc.channel_emulator(exhausted(1, 1, "awgn"), block_length=10)
     run(emulator, np.ones((1, 10**6), np.float32), np.float32)

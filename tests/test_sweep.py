@@ -92,7 +92,7 @@ def test_a_bound_lies_a_little_above_its_simulation(setup, snr_db, slack):
 
 @pytest.mark.parametrize(
     ("scheme", "snr_db", "below", "above"),
-    [("diff-ppm", 10, 0.7, 0.5), ("alamouti-ppm", 8, 0.2, 0.5), ("dstfc", 7, 1, 0.3)],
+    [("diff-ppm", 10, 0.7, 0.5), ("alamouti-ppm", 10, 0.2, 0.5), ("dstfc", 7, 1, 0.3)],
 )
 def test_the_packet_flowgraph_agrees_with_the_kernels_alone(scheme, snr_db, below, above):
     # The packet receiver leaves out empty fingers and suffix samples, so it can be ahead.

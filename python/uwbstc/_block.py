@@ -35,7 +35,8 @@ class StreamBlock(PythonBlock):
         """`rate` is the ratio of output items to input items."""
         if not isinstance(burst_tag, str):
             raise ValueError(f"burst_tag must be a string, not {burst_tag!r}")
-        super().__init__(inputs, outputs)
+        # A long queue of symbols would only delay feedback to their encoder.
+        super().__init__(inputs, outputs, reads_samples=rate[0] <= rate[1])
         self._rate = rate
         self._burst_key = pmt.intern(burst_tag)
         self._has_started = False

@@ -66,10 +66,11 @@ def _keep_alive(block: "PythonBlock") -> None:
 
 
 class PythonBlock(gr.basic_block):  # type: ignore[misc]
-    def __init__(self, inputs: Ports, outputs: Ports) -> None:
+    def __init__(self, inputs: Ports, outputs: Ports, reads_samples: bool = True) -> None:
         super().__init__(type(self).__name__, inputs.signature(), outputs.signature())
         self._inputs, self._outputs = inputs, outputs
         self._faults: Counter[str] = Counter()
+        self._reads_samples = reads_samples and inputs.number > 0
         self._failure: Exception | None = None
         self.set_tag_propagation_policy(gr.TPP_DONT)
         for port in range(outputs.number):  # the form without a port prints a line
@@ -83,7 +84,7 @@ class PythonBlock(gr.basic_block):  # type: ignore[misc]
 
     def _ask_for_large_inputs(self) -> None:
         """GNU Radio sizes a buffer for its reader's decimation, so claim one until then."""
-        if self._inputs.number and not self._inputs.shape:
+        if self._reads_samples:
             self.set_relative_rate(2.0 / self._inputs.buffer_items())
 
     def start(self) -> bool:
