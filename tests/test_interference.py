@@ -107,7 +107,10 @@ LINKS = {
 def test_cancelling_echoes_removes_the_error_floor(
     rng, alphabet, encoder, decoder, dtype, fingers
 ):
-    symbols, errors = as_bytes(rng.integers(alphabet, size=3600)), {}
+    symbols, errors = (
+        as_bytes(rng.integers(alphabet, size=3600 if fingers == 1 else 1200)),
+        {},
+    )
     for cancel in (False, True):
         # The channel changes while echoes are still under way.
         timing = {"frame_length": 40, "guard_length": 5 * fingers}

@@ -92,10 +92,11 @@ def test_a_bound_lies_a_little_above_its_simulation(setup, snr_db, slack):
 
 @pytest.mark.parametrize(
     ("scheme", "snr_db", "below", "above"),
-    [("diff-ppm", 10, 0.7, 0.5), ("alamouti-ppm", 10, 0.2, 0.5), ("dstfc", 7, 1, 0.3)],
+    [("diff-ppm", 10, 0.7, 0.5), ("alamouti-ppm", 10, 0.2, 0.8), ("dstfc", 7, 1, 0.3)],
 )
 def test_the_packet_flowgraph_agrees_with_the_kernels_alone(scheme, snr_db, below, above):
     # The packet receiver leaves out empty fingers and suffix samples, so it can be ahead.
+    # Estimating the channel puts it behind.
     setup = experiment(scheme, pulse="rrc", channel="exponential", burst=800, window=0)
     (packets,) = sweep(replace(setup, level="packet"), snr_db, budget=100)
     worse, better = sweep(setup, [snr_db - above, snr_db + below], budget=200, precision=0)

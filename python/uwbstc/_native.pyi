@@ -7,7 +7,44 @@ from numpy.typing import ArrayLike
 from .codes._dispersion import dispersion_code
 from .ofdm._mode import ofdm_mode
 
-def __getattr__(name: str) -> Any: ...  # the kernels, which are private
+# The kernels and constants, which are private.
+BURST_TAG: Any
+DATA_TONES: Any
+GNURADIO_VERSION: Any
+LEAST_SPAN: Any
+MAX_NODES: Any
+SECOND_PASS_MEMORY: Any
+TRACKING_MEMORY: Any
+VERSION: Any
+acquirer: Any
+add_noise: Any
+alamouti_ppm_code: Any
+best_feedback: Any
+bytes_of: Any
+c32vector: Any
+convolver: Any
+copy_usable: Any
+demodulator: Any
+diff_ppm_code: Any
+echo_window: Any
+f32vector: Any
+finger_layout: Any
+input_has_ended: Any
+is_negative_polarity: Any
+linear_ppm_code: Any
+modulator: Any
+ofdm_format: Any
+owner_count: Any
+place_rays: Any
+preamble_detector: Any
+pulse_frame: Any
+pulse_rake: Any
+resample: Any
+search_options: Any
+simd_targets: Any
+tone_code: Any
+tone_layout: Any
+u8vector: Any
 
 class coder_block(gr.block):  # type: ignore[misc]
     def faults(self) -> dict[str, int]: ...

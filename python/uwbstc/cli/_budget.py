@@ -14,7 +14,7 @@ from ..sim._plot import new_figure
 from ._flags import PICTURE_TYPES, check_output
 
 _SAMPLE_RATE = 100e9
-_FLAGS = {
+_FLAGS: dict[str, dict[str, tuple[float, str, str]]] = {
     "range": {
         "ebn0": (24.7, "DB", "that the link needs; find it with sweep"),
         "distance": (5, "METRES", "to report on"),

@@ -49,7 +49,9 @@ def _rng(setup: experiment, number: int) -> np.random.Generator:
 
 def _tallies(errors: Array, symbols: int, bits: float) -> list[Tally]:
     """`errors` is by realisation and SNR: wrong symbols, and wrong bits."""
-    return [tally(*point.T, symbols, bits) for point in errors.swapaxes(0, 1)]
+    return [
+        tally(point[:, 0], point[:, 1], symbols, bits) for point in errors.swapaxes(0, 1)
+    ]
 
 
 class _Slots:
