@@ -33,8 +33,7 @@ add_library(uwbstc-kernel STATIC
 target_include_directories(uwbstc-kernel
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::FFTW PkgConfig::Highway)
-# Input is checked on the way in, so complex products need no care for Inf and NaN.
-target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno)
 
 add_library(gnuradio-uwbstc SHARED
     alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)

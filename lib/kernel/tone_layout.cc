@@ -22,7 +22,7 @@ tone_layout::tone_layout(const ofdm_format& format, bool data_only)
     }
     for (const int tone : pilots) {
         pilot_bins.push_back(bin(tone));
-        const float part = (std::abs(tone) % 30 == 25 ? 1 : -1) / std::sqrt(2.0F);
+        const float part = (std::abs(tone) % 30 == 25 ? 1.0F : -1.0F) / std::sqrt(2.0F);
         const bool is_conjugate = tone < 0 && format.row.spreads_frequency;
         pilot_values.emplace_back(part, is_conjugate ? -part : part);
     }
