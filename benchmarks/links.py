@@ -2,7 +2,6 @@
 """Whole transmitters, receivers and the emulator, in flowgraphs."""
 
 import os
-import resource
 import statistics
 import subprocess
 import sys
@@ -155,7 +154,7 @@ def schemes() -> Iterator[str]:
     yield "Receiver with two antennas, and transmitter, in MS/s"
     for scheme in ALL_SCHEMES:
         found = speeds(
-            receiving(scheme, samples=5_000_000), partial(sending, scheme), runs=3
+            receiving(scheme, samples=10_000_000), partial(sending, scheme), runs=3
         )
         yield f"  {scheme:22}{found[0] / 1e6:6.0f}{found[1] / 1e6:6.0f}"
     for size in (100, 4095):
@@ -185,23 +184,20 @@ def latency() -> Iterator[str]:
 
 
 def memory() -> Iterator[str]:
-    def command(directory: str, line: str) -> tuple[float, resource.struct_rusage]:
-        code = "import sys; from gnuradio.uwbstc.cli import main; sys.exit(main())"
+    def command(directory: str, line: str) -> tuple[float, float]:
+        """Its seconds, and its peak in MB. getrusage would count this process's too."""
+        code = "from gnuradio.uwbstc.cli import main; assert main() == 0; "
+        code += "print(open('/proc/self/status').read())"
         start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-c", code, *line.split()],
-            cwd=directory,
-            stdout=subprocess.DEVNULL,
+        text = subprocess.check_output(
+            [sys.executable, "-c", code, *line.split()], cwd=directory
         )
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        assert process.returncode == 0
-        return time.perf_counter() - start, usage
+        return time.perf_counter() - start, int(text.split(b"VmHWM:")[1].split()[0]) / 1024
 
     yield "uwbstc rx on a 2x2 dstfc recording"
     with tempfile.TemporaryDirectory() as directory:
-        for packets in (1, 300, 3000):
+        for packets in (1, 500, 5000):
             command(directory, f"tx --pattern {packets} --packet-size {PACKET_SIZE}")
-            seconds, usage = command(directory, "rx sent")
+            seconds, peak = command(directory, "rx sent")
             size = os.path.getsize(f"{directory}/sent.sigmf-data") / 1e6
-            peak = usage.ru_maxrss / 1024
             yield f"  {size:6.0f} MB of samples {seconds:6.2f} s {peak:6.0f} MB of memory"

@@ -40,8 +40,8 @@ class Propagation:
         self.bands = bands
         self._hops, self._hop_length = np.array(hops), hop_length
         self._convolutions = [convolution(np.hstack([*paths.taps])) for paths in bands]
-        energies = [(np.abs(paths.taps) ** 2).sum(axis=(0, 3)) for paths in bands]
-        #: For each receive antenna, averaged over the transmit antennas and over time.
+        energies = [(np.abs(paths.taps.sum(axis=0)) ** 2).sum(axis=2) for paths in bands]
+        #: For each receive antenna at the start, averaged over transmit antennas and hops.
         self.energy = np.array(energies)[self._hops].mean(axis=(0, 2))
 
     def __call__(self, samples: Array, time: int = 0, position: int = 0) -> Array:

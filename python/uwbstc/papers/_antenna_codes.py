@@ -150,8 +150,8 @@ def _range() -> Figure:
                     repetitions=_REPETITIONS,
                 )
                 snrs_db, budget = {
-                    1: (range(14, 44, 3), 2 * FEW),
-                    2: (range(8, 30, 2), FEW),
+                    1: (range(14, 47, 3), 3 * SOME),
+                    2: (range(8, 34, 2), SOME),
                     6: (range(-2, 14, 2), 50),
                 }[p]
                 curves[channel, p, frame] = over_snr(

@@ -56,10 +56,13 @@ def _fingers() -> Figure:
         return Series(f"{p}x1", points, SOME, f"Eb/N0 {snr_db:g} dB")
 
     curves = [against_fingers(p, snr_db) for snr_db in (25, 28) for p in (1, 2, 3)]
-    bounds = [curve.bound(SOME) for curve in curves]
-    best = [over_snr(f"{p}x1", _code(p, 2, 45), [28], 6 * MANY).bound() for p in (1, 2, 3)]
+    bounds = [curve.bound(MANY) for curve in curves]
+    best = [
+        over_snr(f"{p}x1", _code(p, 2, 45), [28]).closely(28, budget=6 * MANY).bound()
+        for p in (1, 2, 3)
+    ]
     points = {
-        (p, n): over_snr("", _code(p, 2, n), [25], 2 * MANY)
+        (p, n): over_snr("", _code(p, 2, n), [25]).closely(25, budget=3 * MANY)
         for p, n in ((1, 45), (2, 10), (3, 6))
     }
     claims = [

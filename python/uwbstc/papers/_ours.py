@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..sim._experiment import experiment
-from ._figure import FEW, SOME, Figure, Paper, Series, over_snr
+from ._figure import FEW, MANY, SOME, Figure, Paper, Series, over_snr
 
 _LINK = experiment(modulation="qpsk", snr_type="received")
 
@@ -41,7 +41,7 @@ def _decoders() -> Figure:
     setups["stfc, soft, 6 training blocks"] = replace(_LINK, scheme="stfc", training=6)
     starts = 9.5, 5.5, 4, 2, 3
     series = [
-        over_snr(name, setup, start + 0.5 * np.arange(7), 2 * SOME)
+        over_snr(name, setup, start + 0.5 * np.arange(8), MANY)
         for (name, setup), start in zip(setups.items(), starts, strict=True)
     ]
     return Figure(
@@ -65,9 +65,9 @@ def _doppler() -> Figure:
             name,
             tuple(
                 (khz, replace(setup, doppler=1e3 * khz), 7.0)
-                for khz in (0, 2, 3, 4, 5, 6, 9)
+                for khz in (0, 1, 1.5, 2, 2.5, 3, 4, 6, 9)
             ),
-            FEW // 3,
+            FEW,
         )
         for name, setup in setups.items()
     ]
