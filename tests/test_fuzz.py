@@ -180,3 +180,19 @@ def test_a_damaged_file_is_read_or_refused(scratch, name, changes):
             )
         else:
             assert np.isfinite(uwbstc.measured_channel(scratch / name).taps).all()
+
+
+@pytest.mark.parametrize("scheme", ["dstfc", "stfc", "diff-ppm", "alamouti-ppm", "cda"])
+@pytest.mark.parametrize("start", [1600, 2600, 3100])
+@pytest.mark.parametrize("level", [1, 1e-9])
+def test_a_huge_spike_after_the_preamble_costs_only_that_packet(scheme, start, level):
+    _, good, deframer = link(scheme)
+    spiked = level * good
+    spiked[start : start + 900] = 9e11
+    assert received(deframer, spiked, np.zeros(400), good)[-1] == PAYLOAD
+
+
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    (tmp_path / "h.csv").write_text("# taps\n#DIV/0!,1,2\n1,2,3\n")
+    with pytest.raises(ValueError, match="line 2: '#DIV/0!' is not a number"):
+        uwbstc.measured_channel(tmp_path / "h.csv")

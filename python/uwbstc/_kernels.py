@@ -10,10 +10,16 @@ from ._arguments import Array
 
 
 def run_kernel(
-    kernel: Any, ports: Array, dtype: DTypeLike, *, ends_burst: bool = True
+    kernel: Any,
+    ports: Array,
+    dtype: DTypeLike,
+    *,
+    ends_burst: bool = True,
+    strict: bool = True,
 ) -> Array:
+    """Unusable values raise ValueError if `strict`, and otherwise count as 0."""
     raw = np.ascontiguousarray(ports).reshape(len(ports), -1).view(np.uint8)
-    return np.asarray(kernel.run(raw, ends_burst).view(dtype))
+    return np.asarray(kernel.run(raw, ends_burst, strict).view(dtype))
 
 
 def encode(encoder: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:

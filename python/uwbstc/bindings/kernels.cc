@@ -8,7 +8,8 @@ using namespace gr::uwbstc::kernel;
 namespace {
 
 //! Both arrays hold raw bytes, a row per port.
-py::array run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst)
+py::array
+run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst, bool is_strict)
 {
     const auto& in = code.input();
     const auto& out = code.output();
@@ -37,7 +38,7 @@ py::array run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst)
         const py::gil_scoped_release release;
         written = code.run(sources, items, targets, ends_burst) * out.item_size;
     }
-    for (std::size_t kind = 0; kind < fault_kinds; ++kind) {
+    for (std::size_t kind = 0; kind < fault_kinds && is_strict; ++kind) {
         if (kind != capped_codeword && code.faults()[kind] > 0) {
             throw py::value_error(std::string(fault_texts[kind].problem) + " (" +
                                   std::to_string(code.faults()[kind]) + " in all)");

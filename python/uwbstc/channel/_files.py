@@ -14,6 +14,7 @@ import numpy as np
 from .._arguments import Array, choice
 
 FILE_TYPES = (".npy", ".mat", ".csv")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error value
 
 # SciPy's reader crashes on some damaged files, so it gets a process of its own.
 _MAT_TO_NPZ = """
@@ -71,7 +72,7 @@ def _read_csv(path: Path) -> Array:
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Only a title can hold other characters than ASCII, so a wrong guess changes no number.
     lines = raw.decode("utf-16" if is_utf16 else "utf-8-sig", "replace").splitlines()
-    lines = ["" if line.lstrip().startswith("#") else line for line in lines]
+    lines = ["" if _COMMENT.match(line) else line for line in lines]
     last = next((line for line in reversed(lines) if line.strip()), "")
     separator = next((mark for mark in ";\t" if mark in last), ",")
     rows: list[list[complex]] = []

@@ -88,6 +88,6 @@ class HeaderReader:
         self._demodulator.start(*acquisition.symbol_window(_preamble.LENGTH, _MODE.suffix))
         tones = self._demodulator.read(history.samples, history.first, _SYMBOLS)
         for decode in self._decoders:
-            if header := parsed(np.packbits(decode(tones)).tobytes()):
+            if header := parsed(np.packbits(decode(tones, strict=False)).tobytes()):
                 return header
         return None

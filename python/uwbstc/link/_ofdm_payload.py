@@ -94,7 +94,9 @@ class OfdmReader:
 
     def attempts(self) -> Iterator[bytes]:
         for decode in self._decoders:
-            yield np.packbits(decode(self._tones)[: 8 * self._length]).tobytes()
+            yield np.packbits(
+                decode(self._tones, strict=False)[: 8 * self._length]
+            ).tobytes()
 
     def delay(self) -> float:
         return float(self._demodulator.delay())

@@ -28,6 +28,7 @@ _LEAD_IN = 8  # symbols that let the tracking detector build its reference
 _DURATIONS_PER_PILOT = 16  # for each antenna
 _MOST_PILOT_GAP = 8192  # samples
 _MOST_NODES = 20_000
+_LARGEST_PILOT = 1e6  # where the preamble has 1
 _WHITENING = fixed_bytes("whitening", MOST_BYTES + 4)
 
 
@@ -157,10 +158,10 @@ class PulseReader:
             if self._rake.position(count) + LOOK_AHEAD > history.end:
                 return False
             fingers = self._rake.read(history.samples, history.first, count)
-            if (channel := self.channel()) is not None:
-                self._decoder.set_csi(channel * (self._scale * self._format.gain))
+            if self._format.code.is_coherent:
+                self._decoder.set_csi(self._pilots() / self._format.code.peak)
             self._symbols.append(
-                run_kernel(self._decoder, fingers, np.uint8, ends_burst=False)
+                run_kernel(self._decoder, fingers, np.uint8, ends_burst=False, strict=False)
             )
             if self._keep_signals:
                 self._fingers.append(fingers)
@@ -179,8 +180,12 @@ class PulseReader:
         code = self._format.code
         if not code.is_coherent:
             return None
+        return np.asarray(self._pilots() / (code.peak * self._format.gain * self._scale))
+
+    def _pilots(self) -> Array:
+        """A spike of interference must not make them unusable."""
         pilots = self._rake.channel().reshape(self._shape)
-        return np.asarray(pilots / (code.peak * self._format.gain * self._scale))
+        return np.where(np.abs(pilots) < _LARGEST_PILOT, pilots, 0)
 
     def signals(self) -> dict[str, Array]:
         return {"finger_delays": self._delays, "fingers": np.hstack(self._fingers)}

@@ -58,9 +58,9 @@ class ToneDecoder:
             raise ValueError("detector 'two-pass' takes no channel knowledge")
         self._stages[0].set_csi(csi)
 
-    def __call__(self, tones: Array) -> Array:
+    def __call__(self, tones: Array, *, strict: bool = True) -> Array:
         for stage in self._stages:
-            tones = run_kernel(stage, tones, np.uint8)
+            tones = run_kernel(stage, tones, np.uint8, strict=strict)
         return tones.ravel()
 
 
