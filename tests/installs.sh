@@ -44,7 +44,7 @@ for way in "${ways[@]}"; do
     cmake)
         prefix="$work/my prefix"
         build "$prefix"
-        cmake --install build | grep -v '^--'
+        cmake --install build >/dev/null
         use "$prefix"
         cmake -S source/examples/cpp -B cpp -G Ninja -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
         cmake --build cpp >/dev/null
