@@ -14,6 +14,7 @@ from flowgraph import connected
 from gnuradio import gr, uwbstc
 
 SIZE = 1000
+SILENCE = 2**32 - 10**7  # at first, so that the packets cross 2^32 samples
 
 
 class Saboteur(gr.basic_block):
@@ -26,6 +27,9 @@ class Saboteur(gr.basic_block):
         self.rng, self.injected = np.random.default_rng(0), 0
 
     def general_work(self, inputs, outputs):
+        if self.nitems_written(0) < SILENCE:
+            outputs[0][:] = 0
+            return len(outputs[0])
         count = min(len(inputs[0]), len(outputs[0]))
         outputs[0][:count] = inputs[0][:count]
         self.consume(0, count)
@@ -65,6 +69,8 @@ def main():
     )
     graph = connected([sender, air, radio, saboteur, listener])
     graph.start()
+    while listener.nitems_read(0) < SILENCE:
+        time.sleep(1)
     peaks = []
     for _ in range(20):
         time.sleep(3 * arguments.minutes)
@@ -83,7 +89,8 @@ def main():
     assert 0 <= sender.sent() - meter.packets < 100  # those still in the buffers
     assert 0 < listener.nitems_read(0) - offsets[0] < 10**6
     assert peaks[-1] < 1.1 * peaks[4]
-    print("passed" if offsets[0] > 2**32 else "passed, but did not reach 2^32 samples")
+    assert offsets[0] > 2**32
+    print("passed")
 
 
 if __name__ == "__main__":

@@ -24,4 +24,4 @@ def test_the_command_gives_the_window_and_the_room_under_each_mask(tmp_path):
     # The pulse is 10 dB down at 6 GHz, below which the EU allows -70 dBm/MHz.
     assert peaks == {"FCC indoor": "-41.3", "EU generic": "-60.0"}
     assert (tmp_path / "budget.png").exists()
-    assert "speed must be a positive" in in_process(tmp_path, "budget --speed 0").stderr
+    assert "speed must be from" in in_process(tmp_path, "budget --speed 0").stderr

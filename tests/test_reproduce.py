@@ -38,9 +38,10 @@ def test_claims_are_read_from_the_curves():
 
 
 def test_the_command_writes_a_figure_and_its_claims(tmp_path):
-    assert in_process(tmp_path, "reproduce alamouti-3 -o out").returncode == 0
-    assert "| above 0 |" in (tmp_path / "out/README.md").read_text()
-    assert matplotlib.image.imread(tmp_path / "out/alamouti-3.png").std() > 0.02
+    assert in_process(tmp_path, "reproduce full-rate-6 -o out").returncode == 0
+    assert in_process(tmp_path, "reproduce antenna-9 -o out").returncode == 0
+    assert (tmp_path / "out/README.md").read_text().count("| above 0 |") == 2
+    assert matplotlib.image.imread(tmp_path / "out/full-rate-6.png").std() > 0.02
     assert "there is no figure alam;" in in_process(tmp_path, "reproduce alam").stderr
     (tmp_path / "README.md").write_text("precious")
     assert "would overwrite" in in_process(tmp_path, "reproduce -o .").stderr

@@ -97,7 +97,7 @@ def test_a_bound_lies_a_little_above_its_simulation(setup, snr_db, slack):
 def test_the_packet_flowgraph_agrees_with_the_kernels_alone(scheme, snr_db, below, above):
     # The packet receiver leaves out empty fingers and suffix samples, so it can be ahead.
     # Estimating the channel puts it behind.
-    setup = experiment(scheme, pulse="rrc", channel="exponential", burst=800, window=0)
+    setup = experiment(scheme, pulse="rrc", channel="exponential", burst=800)
     (packets,) = sweep(replace(setup, level="packet"), snr_db, budget=100)
     worse, better = sweep(setup, [snr_db - above, snr_db + below], budget=200, precision=0)
     assert 0 < better.ber.value < packets.ber.value < worse.ber.value
@@ -180,6 +180,32 @@ def test_dask_gives_the_same_numbers_though_a_worker_is_killed(expected):
         assert not victim.is_alive()
 
 
+def test_a_sweep_keeps_to_its_settings_and_off_its_input(tmp_path):
+    assert replace(experiment("ppm", level="packet"), level="bound").pulse == "rrc"
+    with pytest.warns(UserWarning, match="fingers has no effect on dstfc"):
+        sweep(experiment(fingers=3, burst=1), 9, budget=1)
+    with pytest.raises(ValueError, match="True or False"):
+        experiment(interleave="no")
+    (path := tmp_path / "h.csv").write_text("1,2\n")
+    with pytest.raises(ValueError, match="would overwrite"):
+        sweep(experiment("ppm", channel=str(path)), 5, output=path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('ons": 100', 'ons": 70', "multiple of 50"),
+        (uwbstc.__version__, "0.0.1", "release 0.0.1"),
+    ],
+)
+def test_a_sweep_does_not_go_on_from_unfit_counts(tmp_path, old, new, cause):
+    sweep(CURVES[0], 9, budget=100, output=tmp_path / "a.csv")
+    text = (tmp_path / "a.json").read_text()
+    (tmp_path / "a.json").write_text(text.replace(old, new))
+    with pytest.raises(ValueError, match=cause):
+        sweep(CURVES[0], 9, output=tmp_path / "a.csv")
+
+
 def test_a_sweep_of_format_1_still_opens():
     (point,) = uwbstc.read_sweep(Path(__file__).with_name("recordings") / "sweep.json")
     assert (point.setup.scheme, point.setup.fingers, point.snr_db) == ("diff-ppm", 4, 20)
@@ -227,6 +253,10 @@ def test_the_command_writes_a_table_its_settings_and_a_picture(
         ("--scheme diff-ppm --doppler 5", "needs level 'packet'"),
         ("--scheme ppm --positions 256 --fingers 1000", "finger values"),
         ("--level packet --tfc 1", "does not take tfc"),
+        ("--scheme ppm --pulse rrc --frame 10", "'rrc' does not take frame"),
+        ("--scheme ppm --position-spacing 0.08", "in steps of 0.05 ns"),
+        ("--scheme ppm --pulse-width 10000", "pulse_width must be"),
+        ("--scheme multiplexing --level bound --positions 64 --fingers 300", "to 2048"),
         ("--bound", "dstfc has no bound"),
         ("--budget 0", "budget must be"),
         ("--channel h.csv -o h.csv", "would overwrite"),

@@ -4,12 +4,14 @@
 import argparse
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from ..codes._catalogue import DiversityWarning
+from ..papers._figure import Figure, Paper
 from ..papers._report import all_papers, claims_table, curves_of, picture, write_report
 from ..sim._engine import check, run_curves
 from ..sim._store import Store
@@ -49,19 +51,28 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(run=_run)
 
 
-def _chosen(starts: list[str]) -> Any:
-    papers = all_papers()
-    names = [figure.name for paper in papers for figure in paper.figures]
+def _papers_with(is_wanted: Callable[[Figure], bool]) -> list[Paper]:
+    papers = (p._replace(figures=[*filter(is_wanted, p.figures)]) for p in all_papers())
+    return [paper for paper in papers if paper.figures]
+
+
+def _is_done(figure: Figure, store: Store) -> bool:
+    return all(
+        curve.is_settled(store.get(curve.setup, snr_db))
+        for curve in curves_of(figure, is_full=False)
+        for snr_db in curve.snrs_db
+    )
+
+
+def _chosen(starts: list[str]) -> list[Paper]:
+    names = [figure.name for paper in all_papers() for figure in paper.figures]
     wanted = set() if starts else set(names)
     for start in starts:
         matches = {name for name in names if f"{name}-".startswith(f"{start}-")}
         if not matches:
             raise ValueError(f"there is no figure {start}; there are {', '.join(names)}")
         wanted |= matches
-    papers = [
-        p._replace(figures=[f for f in p.figures if f.name in wanted]) for p in papers
-    ]
-    return [paper for paper in papers if paper.figures]
+    return _papers_with(lambda figure: figure.name in wanted)
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -70,7 +81,6 @@ def _run(arguments: argparse.Namespace) -> int:
     report, counts = directory / "README.md", directory / "counts.json"
     if (
         report.exists()
-        and not counts.exists()
         and "uwbstc reproduce" not in report.read_text(errors="replace")[:99]
     ):
         raise ValueError(f"this would overwrite {report}; name another directory with -o")
@@ -88,10 +98,8 @@ def _run(arguments: argparse.Namespace) -> int:
             run_curves(group, sweep_id, store, workers, lambda *_: bar.update())
             picture(figure, store).savefig(directory / f"{figure.name}.png", dpi=100)
             bar.write(f"{figure.name:14}{time.monotonic() - began:4.0f} s  {figure.title}")
-    command = " ".join(
-        ["uwbstc reproduce", *arguments.figures, *["--full"] * arguments.full]
-    )
-    write_report(report, papers, store, command)
+    # The page also keeps the figures of earlier runs into this directory.
+    write_report(report, _papers_with(lambda figure: _is_done(figure, store)), store)
     print(
         "",
         *claims_table(papers, store),

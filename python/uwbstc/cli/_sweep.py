@@ -244,7 +244,7 @@ def _draw(
         for name in ("scheme", "channel")
         if name not in changing
     ]
-    snr_label = SNR_LABELS[first.snr_type]
+    snr_label = "SNR" if "snr_type" in changing else SNR_LABELS[first.snr_type]
     if axis:
         title.append(f"{snr_label} {points[0].snr_db:g} dB")
     labels = {

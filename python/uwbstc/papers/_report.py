@@ -114,11 +114,11 @@ def claims_table(papers: Sequence[Paper], store: Store) -> list[str]:
     )
 
 
-def write_report(path: Path, papers: Sequence[Paper], store: Store, command: str) -> None:
+def write_report(path: Path, papers: Sequence[Paper], store: Store) -> None:
     lines = [
         "# The papers' figures",
         "",
-        f"`{command}` wrote this page. A figure's number is that in its paper.",
+        "`uwbstc reproduce` wrote this page. A figure's number is that in its paper.",
         "A claim agrees if our estimate is within 0.5 dB, or a factor of 1.5. Dashed",
         "curves are bounds, and a hollow triangle is the upper limit of a point without",
         "errors. Where a paper's text does not give a curve's settings, we chose them.",

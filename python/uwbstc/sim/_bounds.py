@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 from scipy.special import ndtr
 
-from .._arguments import Array
+from .._arguments import MAX_SAMPLES, Array, whole
 from .._kernels import encode
 from ..impulse._slot_model import duration_matrix
 from ._pulse_model import PulseModel
@@ -54,6 +54,8 @@ class UnionBound:
             )
         if setup.frame or setup.detector != "ml":
             raise ValueError("the union bound is for detector 'ml', without a frame length")
+        size = setup.rx_antennas * setup.fingers * code.positions**2 * code.tx_antennas
+        whole("the entries of the channel's matrix", size, 1, MAX_SAMPLES)
         self._code = code
         self._symbols = np.array(
             [*itertools.product(range(code.alphabet), repeat=code.symbols)]

@@ -44,7 +44,7 @@ def bit_rate(
     if positive("low", low) >= positive("high", high):
         raise ValueError(f"high must be above low ({low:g}), not {high:g}")
     metres = np.asarray(distance, float)
-    if not np.all(metres > 0):
+    if not np.all((metres > 0) & (metres < math.inf)):
         raise ValueError(f"distance must be positive, not {distance!r}")
     gains_db = {"eirp": eirp, "antenna_gains_db": antenna_gains_db}
     losses_db = {"ebn0_db": ebn0_db, "noise_figure_db": noise_figure_db, "loss_db": loss_db}
@@ -60,7 +60,11 @@ def bit_rate(
 
 
 def doppler_shift(speed: float, carrier: float) -> float:
-    return positive("speed", speed) * positive("carrier", carrier) / LIGHT_SPEED
+    return (
+        within("speed", speed, 1e-9, 1e8)
+        * within("carrier", carrier, 1, 1e13)
+        / LIGHT_SPEED
+    )
 
 
 def coherence_time(speed: float, carrier: float) -> float:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from ._experiment import experiment
 from ._store import Store
-from ._tally import Tally
-from ._trials import BATCH, run_batch, trial_for
+from ._tally import BATCH, Tally
+from ._trials import run_batch, trial_for
 
 _LEAST_REALISATIONS = 2 * BATCH
 _TASKS_PER_WORKER = 2

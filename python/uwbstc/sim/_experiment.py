@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One curve's settings."""
 
+import warnings
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,11 +10,15 @@ from ..channel._choice import channel_model
 from ..channel._emulator import SNR_LABELS
 from ..channel._mimo import mimo_channel
 from ..link._schemes import scheme_named
+from ..link._settings import link_settings
 
 LEVELS = ("slot", "packet", "bound")
 PULSE_SAMPLE_RATE = 20e9
 BASEBAND_SAMPLE_RATE = 528e6
 _MOST_BURST = 10**6
+_GAUSSIAN = ("pulse_width", "position_spacing", "finger_spacing", "frame")
+_PULSES = ("amplitudes", "fingers", "feedback_bits", "spacing", "repetitions", *_GAUSSIAN)
+_TONES = ("rate", "modulation", "window", "interleave", "fft_size", "tfc")
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,8 @@ class experiment:
         align_links, doppler: as in mimo_channel.
         snr_type: as in channel_emulator.
         level: "slot" calls the kernels on arrays, with ideal timing. "packet" runs the
-            packet radio's flowgraph. "bound" averages a formula for PPM over the channels.
+            packet radio's flowgraph, with its pulse and training.
+            "bound" averages a formula for PPM over the channels.
         burst: symbols for each channel realisation. For OFDM a symbol is one bit.
         seed: of the channels, the data and the noise.
     """
@@ -95,13 +101,35 @@ class experiment:
         )
         choice("pulse", self.pulse, ("gaussian", "rrc"))
         choice("snr_type", self.snr_type, SNR_LABELS)
-        choice("level", self.level, LEVELS)
+        if choice("level", self.level, LEVELS) == "packet":
+            values.update(pulse="rrc", training=self.training or link_settings.training)
 
 
 def _as(kind: Any, name: str, value: Any) -> Any:
+    if kind is bool and value not in (True, False):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
     if kind is int:
         return whole(name, value, 0, 2**31 - 1)
     return within(name, value, 0, 1e13) if kind is float else kind(value)
+
+
+def check_use(setup: experiment) -> None:
+    """Warns of another family's settings, and refuses those that cannot be honoured."""
+
+    def changed(*names: str) -> list[str]:
+        return [name for name in names if getattr(setup, name) != getattr(experiment, name)]
+
+    is_ofdm = scheme_named(setup.scheme).pulse_code is None
+    for name in changed(*(_PULSES if is_ofdm else _TONES)):
+        warnings.warn(f"{name} has no effect on {setup.scheme}", stacklevel=1)
+    if setup.level == "packet" and (
+        names := changed("tfc", "feedback_bits", "repetitions")
+    ):
+        raise ValueError(f"level 'packet' does not take {names[0]}")
+    if not is_ofdm and (
+        names := changed(*(_GAUSSIAN if setup.pulse == "rrc" else ["spacing"]))
+    ):
+        raise ValueError(f"pulse {setup.pulse!r} does not take {names[0]}")
 
 
 def channel_of(setup: experiment, *, is_complex: bool, seed: int) -> mimo_channel:

@@ -24,10 +24,12 @@ _CHANNEL_FIELDS = {
     *("delay_spread", "shadowing", "align_links", "seed", "pulse"),
 }
 _NEARLY_WHITE = 0.05
+_MOST_SHARED_FINGERS = 2048
 
 
 def _samples(name: str, nanoseconds: float) -> int:
-    return round(within(name, nanoseconds, 0.05, 1e4) * 1e-9 * PULSE_SAMPLE_RATE)
+    samples = within(name, nanoseconds, 0.05, 1e4) * 1e-9 * PULSE_SAMPLE_RATE
+    return whole(f"{name}, in steps of 0.05 ns,", samples, 1)
 
 
 class PulseModel:
@@ -42,7 +44,9 @@ class PulseModel:
             pulse, step, finger_step, frame = rrc_pulse(), setup.spacing, 2, 0
             self._overlap = "none"
         else:
-            pulse = gaussian_pulse(PULSE_SAMPLE_RATE, 1e-9 * setup.pulse_width)
+            pulse = gaussian_pulse(
+                PULSE_SAMPLE_RATE, 1e-9 * within("pulse_width", setup.pulse_width, 0.05, 50)
+            )
             step, finger_step, frame = self._timing()
         self._waveform = ppm_waveform(
             code.positions, pulse, step, frame_length=frame, repetitions=setup.repetitions
@@ -53,6 +57,9 @@ class PulseModel:
         white[(..., *(size // 2 for size in shared.shape[2:]))] = np.eye(setup.fingers)
         #: None if the fingers share no noise.
         self.correlation = None if np.abs(shared - white).max() < _NEARLY_WHITE else shared
+        if self.correlation is not None:
+            name = "with shared noise, positions * fingers"
+            whole(name, code.positions * setup.fingers, 1, _MOST_SHARED_FINGERS)
         self._channel_key = experiment(
             "cda", **{name: getattr(setup, name) for name in _CHANNEL_FIELDS}
         )

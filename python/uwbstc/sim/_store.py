@@ -3,12 +3,15 @@
 
 import json
 import time
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
+from .._arguments import whole, within
 from .._native import VERSION
 from ._experiment import experiment
-from ._tally import Tally
+from ._tally import BATCH, Tally
 
 SWEEP_FORMAT = 1
 _SAVE_SECONDS = 2
@@ -16,29 +19,42 @@ _SAVE_SECONDS = 2
 Counts = dict[experiment, dict[float, Tally]]
 
 
-def read_counts(path: Path) -> Counts:
+def _checked(counts: dict[str, Any]) -> Tally:
+    for name, value in counts.items():
+        within(name, value, 0, 1e30)
+    if whole("realisations", counts["realisations"], BATCH) % BATCH:
+        raise ValueError(f"realisations must be a multiple of {BATCH}")
+    return Tally(**counts)
+
+
+def read_counts(path: Path, version: str = "") -> Counts:
+    """If a version is given, the counts must be from that release."""
     try:
         document = json.loads(path.read_bytes())
         if document["uwbstc_sweep"] != SWEEP_FORMAT:
             raise ValueError(
                 f"it has format {document['uwbstc_sweep']}, not {SWEEP_FORMAT}"
             )
+        if version not in ("", document["version"]):
+            raise ValueError(f"release {document['version']} began it; name a new output")
         return {
             experiment(**curve["settings"]): {
-                float(snr_db): Tally(**counts) for snr_db, counts in curve["points"].items()
+                float(snr_db): _checked(counts)
+                for snr_db, counts in curve["points"].items()
             }
             for curve in document["curves"]
         }
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise ValueError(f"{path} holds no sweep that can be read ({error!r})") from None
+        raise ValueError(f"{path} holds no sweep to go on with ({error})") from None
 
 
 class Store:
     """Curves of earlier sweeps stay in the file, whether or not this one has them."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, in_table: Collection[experiment] = ()) -> None:
+        self._in_table = set(in_table)
         self._path, self._saved_at = path, time.monotonic()
-        self.counts: Counts = read_counts(path) if path and path.exists() else {}
+        self.counts: Counts = read_counts(path, VERSION) if path and path.exists() else {}
 
     def get(self, setup: experiment, snr_db: float) -> Tally:
         return self.counts.get(setup, {}).get(snr_db, Tally())
@@ -52,6 +68,7 @@ class Store:
         if self._path:
             curves = [
                 {
+                    "in_table": setup in self._in_table,
                     "settings": asdict(setup),
                     "points": {
                         str(snr_db): vars(counts) for snr_db, counts in points.items()

@@ -90,7 +90,11 @@ def sweep(
     table = Path(output) if output else None
     if table and (table.suffix == ".json" or table.is_dir() or not table.parent.is_dir()):
         raise ValueError(f"{table} must be a CSV file in a directory that exists")
-    sweep_id, store = check(curves), Store(table and table.with_suffix(".json"))
+    if table and table.exists():
+        for source in (Path(setup.channel) for setup in setups):
+            if source.exists() and source.samefile(table):
+                raise ValueError(f"the output would overwrite {source}")
+    sweep_id, store = check(curves), Store(table and table.with_suffix(".json"), setups)
 
     def point(setup: experiment, snr: float) -> sweep_point:
         return point_from(setup, snr, store.get(setup, snr))

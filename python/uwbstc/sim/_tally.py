@@ -9,6 +9,8 @@ from scipy.special import gammaincinv
 
 from .._arguments import Array
 
+BATCH = 50  # realisations that are simulated and counted together
+
 
 class Rate(NamedTuple):
     """An estimate and its 95 % interval. With no errors, `high` is a bound."""

@@ -29,11 +29,10 @@ from ..ofdm._chain import ToneDecoder, ToneEncoder
 from ..ofdm._mode import needs_csi, ofdm_mode, tone_layout
 from ..ofdm._modem import tone_gains
 from ._bounds import DifferentialBound, UnionBound
-from ._experiment import channel_of, experiment
+from ._experiment import channel_of, check_use, experiment
 from ._pulse_model import PulseModel, forget_channels
-from ._tally import Tally, bits_per_error, label_errors, tally
+from ._tally import BATCH, Tally, bits_per_error, label_errors, tally
 
-BATCH = 50  # realisations
 _MOST_FINGER_VALUES = 2**24  # in one burst
 _NOISE_VALUES = 2**20  # drawn at once
 
@@ -204,15 +203,12 @@ class _Tones:
 
 class _Packets:
     def __init__(self, setup: experiment) -> None:
-        for name in ("tfc", "feedback_bits", "frame", "position_spacing", "finger_spacing"):
-            if getattr(setup, name):
-                raise ValueError(f"level 'packet' does not take {name}")
         names = ["tx_antennas", "positions", "amplitudes", "spacing", "rate", "modulation"]
         names += ["window", "interleave", "fft_size"]
         self._setup = setup
         self._link = link_settings(
             setup.scheme,
-            training=setup.training or link_settings.training,
+            training=setup.training,
             **{name: getattr(setup, name) for name in names},
         )
         code = pulse_code(self._link)
@@ -255,6 +251,7 @@ class _Packets:
 def trial_for(setup: experiment, sweep_id: str) -> Trial:
     """Raises ValueError for what cannot run. Nothing is kept from another sweep."""
     _begin_sweep(sweep_id)
+    check_use(setup)
     if setup.level == "packet":
         return _Packets(setup)
     build = SCHEMES[setup.scheme].pulse_code
