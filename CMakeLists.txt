@@ -28,8 +28,18 @@ if(SKBUILD)
     set(CMAKE_INSTALL_DATADIR ${SKBUILD_DATA_DIR}/share)
 endif()
 include(GNUInstallDirs)
+set(chosen_python_dir ${GR_PYTHON_DIR})
 # This also picks the Python that GNU Radio was built for, and sets GR_PYTHON_DIR.
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+if(NOT chosen_python_dir AND CMAKE_INSTALL_PREFIX STREQUAL /usr)
+    # On Debian, GNU Radio's guess for this prefix is a directory that Python does not read.
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c
+        "import os, pmt; print(os.path.relpath(pmt.__path__[0] + '/..', '/usr'), end='')"
+        OUTPUT_VARIABLE beside_gnuradio)
+    if(beside_gnuradio MATCHES "^lib")
+        set(GR_PYTHON_DIR ${beside_gnuradio})
+    endif()
+endif()
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
