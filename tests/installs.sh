@@ -50,7 +50,7 @@ for way in "${ways[@]}"; do
         cmake --build cpp >/dev/null
         cpp/loopback
         cmake --build build --target uninstall >/dev/null
-        [[ -z $(find "$prefix" ! -type d -print -o -name '*uwbstc*' -print | tee /dev/stderr) ]]
+        [[ -z $(find "$prefix" ! -type d -print -o -name '*uwbstc*' -print) ]]
         ;;
     wheel)
         /usr/bin/python3 -m venv --clear --system-site-packages venv
