@@ -72,3 +72,9 @@ def test_a_broken_install_names_its_cause_and_cure(tmp_path, damage, cause):
 )
 def test_a_mismatched_library_is_named(error, cure):
     assert cure in import_failure(ImportError(error))
+
+
+def test_numpy_2_is_named_although_pybind11_hides_it():
+    error = ImportError("initialization failed")
+    error.__cause__ = ImportError("numpy.core.multiarray failed to import")
+    assert "pip uninstall numpy" in import_failure(error)

@@ -4,14 +4,22 @@
 import importlib
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 _REBUILD = "build and install gr-uwbstc again"
 
 
 def import_failure(error: ImportError) -> str:
-    cause, cure = _cause_and_cure(str(error))
+    cause, cure = _cause_and_cure("\n".join(_messages(error)))
     return f"{sys.executable} cannot load gr-uwbstc: {cause} ({error}). To cure it, {cure}."
+
+
+def _messages(error: BaseException | None) -> Iterator[str]:
+    """pybind11 says only "initialization failed": the reason is further down."""
+    while error:
+        yield str(error)
+        error = error.__cause__ or error.__context__
 
 
 def _cause_and_cure(text: str) -> tuple[str, str]:
@@ -27,9 +35,7 @@ def _cause_and_cure(text: str) -> tuple[str, str]:
             f"it was built for Python {min(versions)}, not {ours}",
             "use the Python that runs GNU Radio",
         )
-    if re.search("numpy", text, re.IGNORECASE) and not text.startswith(
-        "No module named 'numpy'"
-    ):
+    if "numpy" in text.lower() and "No module named 'numpy'" not in text:
         return (
             "this NumPy is not the one that GNU Radio was built with",
             "remove the one that pip installed, with: python -m pip uninstall numpy",
@@ -52,7 +58,7 @@ def _cause_and_cure(text: str) -> tuple[str, str]:
             "it was built with another pybind11 than GNU Radio was",
             f"remove pip's pybind11, install the system's, and {_REBUILD}",
         )
-    if missing := re.match(r"No module named '(\w+)", text):
+    if missing := re.search(r"No module named '(\w+)", text):
         return (
             f"{missing[1]} is missing",
             f"install the system's package, such as python3-{missing[1]}",
