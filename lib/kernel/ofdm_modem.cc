@@ -192,7 +192,7 @@ void ofdm_demodulator::gather(int antenna, sample* tones)
     d_transform.execute();
     const auto* bins = d_transform.output();
     pick(bins, d_layout.data_bins, tones);
-    pick(bins, d_layout.pilot_bins, &d_pilots(0, antenna));
+    pick(bins, d_layout.pilot_bins, d_pilots.col(antenna).data());
 }
 
 // `known` is the drift that the carrier offset and a moved window have added.
