@@ -65,7 +65,8 @@ def test_recordings_are_valid_sigmf(recording, tmp_path):
 
 @pytest.mark.parametrize("name", ["dstfc", "diff-ppm", "alamouti-ppm"])
 def test_recordings_of_format_1_still_open(run, tmp_path, name):
-    run(f"rx {STORED / name} -o got")
+    (tmp_path / "stored").symlink_to(STORED)  # the checkout's path may have spaces
+    run(f"rx stored/{name} -o got")
     assert (tmp_path / "got").read_bytes() == b"UWB"
 
 
