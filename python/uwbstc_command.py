@@ -1,16 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Starts the uwbstc command. It lies outside the package, to report a failed import."""
 
+import os
+import signal
 import sys
 
 
 def main() -> int:
+    # GNU Radio's imports swallow a KeyboardInterrupt, or turn it into another error.
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(130))
     try:
         from gnuradio.uwbstc.cli import main as run
     except ImportError as error:
         return _explain(error)
-    except KeyboardInterrupt:
-        return 130
+    finally:
+        signal.signal(signal.SIGINT, handler)
     return int(run())
 
 

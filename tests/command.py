@@ -13,7 +13,7 @@ from gnuradio.uwbstc.cli import main
 COMMAND = [
     sys.executable,
     "-c",
-    "import sys; from gnuradio.uwbstc.cli import main; sys.exit(main())",
+    "import sys; from uwbstc_command import main; sys.exit(main())",
 ]
 
 

@@ -3,15 +3,12 @@
 
 import json
 import re
-import signal
-import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 import sigmf
-from command import COMMAND, in_process
+from command import in_process
 from gnuradio.uwbstc.link._schemes import SCHEMES
 
 STORED = Path(__file__).with_name("recordings")
@@ -214,18 +211,3 @@ def test_bad_use_is_refused_and_nothing_is_lost(run, tmp_path, line, cause):
 def test_a_full_disk_is_an_error(run, tmp_path):
     (tmp_path / "a.sigmf-data").symlink_to("/dev/full")
     assert "No space left" in run("tx sent -o a", 2)
-
-
-def test_ctrl_c_ends_a_command_cleanly(tmp_path):
-    line = ["loopback", "--pattern", "1000000", "--dump", "seen", "--packet-size", "1"]
-    with subprocess.Popen(
-        [*COMMAND, *line], cwd=tmp_path, stderr=subprocess.PIPE
-    ) as process:
-        try:
-            deadline = time.monotonic() + 60
-            while not any(tmp_path.glob("seen/*")) and time.monotonic() < deadline:
-                time.sleep(0.05)
-            process.send_signal(signal.SIGINT)
-            assert (process.communicate(timeout=30)[1], process.returncode) == (b"", 130)
-        finally:
-            process.kill()

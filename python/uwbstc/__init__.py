@@ -11,6 +11,8 @@ from ._diagnosis import import_failure as _import_failure
 try:
     from ._native import VERSION as _VERSION
 except ImportError as _error:
+    if isinstance(_error.__cause__, KeyboardInterrupt):
+        raise KeyboardInterrupt from None
     raise ImportError(_import_failure(_error)) from _error
 
 from ._native import (

@@ -8,6 +8,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ._interrupts import interrupt_deferred
 from ._python_block import PythonBlock
 
 _POLL_SECONDS = 0.1
@@ -31,14 +32,17 @@ def run_chain(stages: Sequence[Any], is_done: Callable[[], bool] = lambda: False
         graph.wait()
         ended.set()
 
-    graph.start()
-    threading.Thread(target=wait, daemon=True).start()
+    waiter = threading.Thread(target=wait, daemon=True)
     try:
+        with interrupt_deferred():
+            graph.start()
+            waiter.start()
         while not (ended.wait(_POLL_SECONDS) or is_done()):
             pass
     finally:
-        graph.stop()
-        ended.wait()
+        if waiter.ident is not None:
+            graph.stop()
+            ended.wait()
     for stage in stages:
         if isinstance(stage, PythonBlock) and stage._failure:
             raise stage._failure

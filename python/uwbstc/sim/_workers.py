@@ -10,6 +10,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from .._arguments import whole
+from .._interrupts import interrupt_deferred
 
 _CONNECT_SECONDS = 10
 
@@ -28,6 +29,8 @@ def open_workers(workers: int, scheduler: str) -> Iterator[tuple[Executor, int]]
     # Forking lets a script or a notebook sweep without a guard around its main code.
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
     try:
+        with interrupt_deferred():
+            pool.submit(int).result()  # the first task forks every worker
         yield pool, count
     finally:
         pool.shutdown(cancel_futures=True)
