@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pmt_array.h"
 
+#include <gnuradio/gr_complex.h>
+
+#include <algorithm>
+
 namespace gr::uwbstc {
 namespace {
 
 template <class T>
 std::size_t append(kernel::shaped_array& array, const std::vector<T>& values)
 {
-    for (const auto& value : values) {
-        array.values.emplace_back(std::real(value), std::imag(value));
-    }
+    const auto known = static_cast<std::ptrdiff_t>(array.values.size());
+    array.values.resize(known + values.size());
+    std::transform(
+        values.begin(), values.end(), array.values.begin() + known, [](const T& value) {
+            return gr_complex(std::real(value), std::imag(value));
+        });
     return values.size();
 }
 

@@ -118,8 +118,9 @@ def test_neither_the_scale_nor_an_outlier_matters(rng, scale):
 
 
 @each_rate
-def test_every_instruction_set_gives_the_same_bits(rng, code_rate):
-    soft = heard(rng, rng.integers(2, size=(3, 3001)), code_rate, 0, fading=True)
+@pytest.mark.parametrize("ebn0_db", [-10, 0, 4])  # paths merge ever sooner
+def test_every_instruction_set_gives_the_same_bits(rng, code_rate, ebn0_db):
+    soft = heard(rng, rng.integers(2, size=(3, 3001)), code_rate, ebn0_db, fading=True)
     targets = _native.simd_targets()
     assert targets.keys() & {"SCALAR", "EMU128"}
     results = []

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bit_routing.h"
 
+#include "pick.h"
+
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 namespace gr::uwbstc::kernel {
@@ -113,13 +116,10 @@ public:
             return d_routes.inputs;
         }
         read_bits(in[0], d_routes.inputs, d_bits.data());
-        std::transform(d_routes.sources.begin(),
-                       d_routes.sources.end(),
-                       next_inversions(),
-                       static_cast<std::uint8_t*>(out[0]),
-                       [bits = d_bits.data()](int source, std::uint8_t inverted) {
-                           return bits[source] ^ inverted;
-                       });
+        auto* to = static_cast<std::uint8_t*>(out[0]);
+        pick(d_bits.data(), d_routes.sources.data(), d_routes.outputs(), to);
+        std::transform(
+            to, to + d_routes.outputs(), next_inversions(), to, std::bit_xor{});
         return d_routes.outputs();
     }
 
@@ -163,7 +163,7 @@ public:
                            });
         }
         const int* places = d_places.data();
-        std::transform(places, places + size, sums, [soft](int i) { return soft[i]; });
+        pick(soft, places, size, sums);
         for (int first = size; first < d_routes.outputs(); first += size) {
             for (int i = 0; i < size; ++i) {
                 sums[i] += soft[places[first + i]];

@@ -77,9 +77,13 @@ Eigen::MatrixXf real_channel(const lag_array& csi,
 {
     Eigen::MatrixXf channel(layout.per_slot(), tx_antennas);
     for (int p = 0; p < tx_antennas; ++p) {
-        for (int row = 0; row < channel.rows(); ++row) {
-            const auto value = csi.at(row / layout.parts(), p, positions, durations);
-            channel(row, p) = row % layout.parts() == 0 ? value.real() : value.imag();
+        float* to = &channel(0, p);
+        for (int finger = 0; finger < layout.rx_antennas * layout.fingers; ++finger) {
+            const auto value = csi.at(finger, p, positions, durations);
+            *to++ = value.real();
+            if (layout.is_complex) {
+                *to++ = value.imag();
+            }
         }
     }
     return channel;

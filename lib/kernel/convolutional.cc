@@ -56,6 +56,14 @@ private:
                 parities[output][i] = parity;
             }
         }
+        std::copy_n(d_bits.begin() + bits, memory, d_bits.begin());
+        if (period == 1 && d_code.kept[0] == (a | c)) { // a fixed stride is vectorised
+            for (int i = 0; i < bits; ++i) {
+                coded[2 * i] = parities[0][i];
+                coded[2 * i + 1] = parities[2][i];
+            }
+            return 2 * bits;
+        }
         for (int phase = 0; phase < period; ++phase) {
             for (std::size_t output = 0; output < generators.size(); ++output) {
                 if ((d_code.kept[phase] >> output & 1) != 0) {
@@ -66,7 +74,6 @@ private:
                 }
             }
         }
-        std::copy_n(d_bits.begin() + bits, memory, d_bits.begin());
         return d_code.coded_bits(bits);
     }
 

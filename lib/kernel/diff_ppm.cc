@@ -4,6 +4,7 @@
 #include "arguments.h"
 
 #include <algorithm>
+#include <hwy/aligned_allocator.h>
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -65,8 +66,11 @@ public:
           d_reference(layout.per_slot(), code.slots()), d_peaks(code.tx_antennas),
           d_reference_peaks(code.tx_antennas), d_energy(code.slots()),
           d_scores(code.slots()), d_products(code.tx_antennas, code.tx_antennas),
-          d_twice(2 * d_block.size())
+          d_twice(hwy::AllocateAligned<float>(2 * d_block.size()))
     {
+        if (!d_twice) {
+            throw std::bad_alloc();
+        }
         for (int n = 0; n < code.slots(); ++n) {
             d_order[n] = code.time_of(n);
         }
@@ -86,23 +90,20 @@ public:
             keep_as_reference();
             return 0;
         }
-        const int shift = decide();
-        *static_cast<std::uint8_t*>(out[0]) =
-            static_cast<std::uint8_t>(d_code.step == 1 ? shift : shift / d_code.step);
+        *static_cast<std::uint8_t*>(out[0]) = static_cast<std::uint8_t>(
+            d_rule == rule::ml ? correlate_blocks() : find_shift() / d_code.step);
+        if (d_rule != rule::tracking) {
+            keep_as_reference();
+        }
         return 1;
     }
 
 private:
-    int decide()
+    int find_shift()
     {
-        if (d_rule == rule::tracking) {
-            return track();
-        }
-        const int symbol = d_rule == rule::ml     ? correlate_blocks()
-                           : d_rule == rule::peak ? correlate_peaks()
-                                                  : vote_on_peaks();
-        keep_as_reference();
-        return symbol;
+        return d_rule == rule::tracking ? track()
+               : d_rule == rule::peak   ? correlate_peaks()
+                                        : vote_on_peaks();
     }
 
     int best_shift() const
@@ -113,23 +114,26 @@ private:
 
     void keep_as_reference()
     {
+        if (d_rule == rule::ml) {
+            std::copy_n(d_block.data(), d_block.size(), &d_twice[0]);
+            std::copy_n(d_block.data(), d_block.size(), &d_twice[d_block.size()]);
+            return;
+        }
         d_reference.swap(d_block);
         d_reference_peaks.swap(d_peaks);
     }
 
-    // Eq. 18, as a circular cross-correlation.
+    // Eq. 18, as a circular cross-correlation. The last symbol scores first.
     int correlate_blocks()
     {
-        const int size = static_cast<int>(d_block.size());
-        std::copy_n(d_block.data(), size, d_twice.begin());
-        std::copy_n(d_block.data(), size, d_twice.begin() + size);
-        vectors::sliding_dots(d_twice.data(),
-                              d_reference.data(),
-                              size,
-                              d_code.step * static_cast<int>(d_block.rows()),
+        const int step = d_code.step * static_cast<int>(d_block.rows());
+        vectors::sliding_dots(&d_twice[step],
+                              d_block.data(),
+                              static_cast<int>(d_block.size()),
+                              step,
                               d_code.alphabet(),
                               d_scores.data());
-        return d_code.step * argmax(d_scores.head(d_code.alphabet()));
+        return argmax(d_scores.head(d_code.alphabet()).reverse());
     }
 
     // Eq. 41: the strongest slot of each symbol duration.
@@ -231,7 +235,8 @@ private:
     Eigen::VectorXf d_energy;
     Eigen::VectorXf d_scores;
     Eigen::MatrixXf d_products;
-    std::vector<float> d_twice; // so that a cyclic shift is a plain one
+    // The reference twice over, so that a cyclic shift is a plain one.
+    hwy::AlignedFreeUniquePtr<float[]> d_twice;
 };
 
 } // namespace

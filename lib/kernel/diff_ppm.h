@@ -19,7 +19,7 @@ struct diff_ppm_code {
     int step; //!< slots per unit of a symbol: P if only the position may shift, else 1
 
     int slots() const { return tx_antennas * positions; }
-    int alphabet() const { return slots() / step; }
+    int alphabet() const { return step == 1 ? slots() : positions; }
     int time_of(int n) const { return n % tx_antennas * positions + n / tx_antennas; }
     int wrap(int n) const { return (n + slots()) % slots(); }
 };

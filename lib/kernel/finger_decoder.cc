@@ -26,16 +26,13 @@ finger_decoder::finger_decoder(const finger_layout& layout, int slots, int symbo
 
 void finger_decoder::read_slots(const void* const* in, float* to)
 {
-    const int size = d_layout.per_antenna();
-    for (int q = 0; q < d_layout.rx_antennas; ++q) {
-        count(invalid_sample,
-              vectors::gather_usable(static_cast<const float*>(in[q]),
-                                     d_order.data(),
-                                     input().items,
-                                     size,
-                                     to + q * size,
-                                     d_layout.per_slot()));
-    }
+    count(invalid_sample,
+          vectors::gather_usable(in,
+                                 d_layout.rx_antennas,
+                                 d_order.data(),
+                                 input().items,
+                                 d_layout.per_antenna(),
+                                 to));
 }
 
 } // namespace gr::uwbstc::kernel

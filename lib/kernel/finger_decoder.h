@@ -43,10 +43,11 @@ template <class Vector>
 int argmax(const Vector& values)
 {
     int best = 0;
+    auto largest = values[0];
     for (int i = 1; i < values.size(); ++i) {
-        if (values[i] > values[best]) {
-            best = i;
-        }
+        // Without a branch, which could not be predicted.
+        best = std::max(best, i & -static_cast<int>(values[i] > largest));
+        largest = std::max(largest, values[i]);
     }
     return best;
 }

@@ -2,6 +2,7 @@
 #include "ofdm_modem.h"
 
 #include "arguments.h"
+#include "pick.h"
 
 #include <algorithm>
 #include <cstring>
@@ -11,9 +12,7 @@ namespace {
 
 void pick(const sample* from, const std::vector<int>& places, sample* to)
 {
-    for (const int place : places) {
-        std::memcpy(to++, from + place, sizeof(sample)); // as one word
-    }
+    kernel::pick(from, places.data(), static_cast<int>(places.size()), to);
 }
 
 port_layout tone_ports(const tone_layout& layout, int antennas)
@@ -43,6 +42,7 @@ ofdm_modulator::ofdm_modulator(const tone_layout& layout,
       d_layout(layout), d_gain(gain), d_limit(limit), d_factors(layout.fft_size),
       d_transform(layout.fft_size, transform::backward)
 {
+    std::fill_n(d_transform.input(), layout.fft_size, 0.0F); // unused tones stay so
     for (int tone = -layout.fft_size / 2; tone < layout.fft_size / 2; ++tone) {
         d_factors[layout.bin(tone)] = layout.turn(tone) * unitary_scale(layout);
     }
@@ -58,14 +58,17 @@ int ofdm_modulator::process(const void* const* in, void* const* out)
     auto bins = Eigen::ArrayXcf::Map(d_transform.input(), layout.fft_size);
     for (int antenna = 0; antenna < input().ports; ++antenna) {
         const auto* tones = static_cast<const sample*>(in[antenna]);
-        bins.setZero();
         const int* places = d_layout.data_bins.data();
         sample* spectrum = bins.data();
+#pragma GCC unroll 10
         for (int i = 0; i < count; ++i) {
             std::memcpy(spectrum + places[i], tones + i, sizeof(sample)); // as one word
         }
         std::copy_n(tones, guards, &bins[layout.bin(-edge - guards)]);
         std::copy_n(tones + count - guards, guards, &bins[edge + 1]);
+        for (const int bin : layout.pilot_bins) {
+            bins[bin] = 0;
+        }
         for (std::size_t i = antenna; i < layout.pilots.size(); i += input().ports) {
             bins[layout.pilot_bins[i]] = polarity * layout.pilot_values[i];
         }

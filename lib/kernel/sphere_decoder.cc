@@ -2,6 +2,7 @@
 #include "sphere_decoder.h"
 
 #include "arguments.h"
+#include "vectors.h"
 
 #include <limits>
 #include <numeric>
@@ -12,28 +13,6 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // Eigen's own routines allocate, and are slow to start at these sizes.
-
-//! A step of Gauss-Jordan elimination. One for each pivot gives minus the inverse.
-void sweep(Eigen::MatrixXd& matrix, Eigen::Index pivot)
-{
-    const auto size = matrix.rows();
-    const double scale = 1 / matrix(pivot, pivot);
-    double* own = &matrix(0, pivot);
-    for (Eigen::Index j = 0; j < size; ++j) {
-        double* column = &matrix(0, j);
-        if (const double share = scale * column[pivot]; j != pivot && share != 0) {
-            for (Eigen::Index i = 0; i < size; ++i) {
-                column[i] -= share * own[i];
-            }
-            column[pivot] = share;
-        }
-    }
-    for (Eigen::Index i = 0; i < size; ++i) {
-        own[i] *= scale;
-    }
-    own[pivot] = -scale;
-}
-
 double dot(const double* one, const double* other, Eigen::Index size)
 {
     return std::inner_product(one, one + size, other, 0.0);
@@ -84,8 +63,9 @@ void sphere_decoder::order_symbols(const Eigen::MatrixXd& gram)
     auto& errors = d_upper; // negated
     errors = gram;
     errors.diagonal().array() += d_ridge;
-    for (Eigen::Index pivot = 0; pivot < errors.rows(); ++pivot) {
-        sweep(errors, pivot);
+    const int rows = d_symbols * size;
+    for (int pivot = 0; pivot < rows; ++pivot) {
+        vectors::sweep(errors.data(), rows, pivot);
     }
     const auto error_of = [&](int k) {
         return -errors.diagonal().segment(k * size, size).sum();
@@ -96,7 +76,7 @@ void sphere_decoder::order_symbols(const Eigen::MatrixXd& gram)
             return error_of(a) < error_of(b);
         });
         for (int pivot = *best * size; pivot < (*best + 1) * size; ++pivot) {
-            sweep(errors, pivot);
+            vectors::sweep(errors.data(), rows, pivot);
             errors.row(pivot).setZero(); // it is known from here on
         }
         std::iter_swap(best, end - 1);

@@ -4,7 +4,9 @@
 #include "arguments.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -39,13 +41,25 @@ void for_dcm_groups(int half, Visit visit)
     }
 }
 
+// Table II, by the four bits.
+const auto dcm_pairs = [] {
+    std::array<std::array<tone, 2>, 16> pairs;
+    for (unsigned row = 0; row < pairs.size(); ++row) {
+        const tone u(level(row & 1), level(row >> 2 & 1));
+        const tone v(level(row >> 1 & 1), level(row >> 3 & 1));
+        pairs[row] = { (2.0F * u + v) * dcm_unit, (u - 2.0F * v) * dcm_unit };
+    }
+    return pairs;
+}();
+
 void map_dcm(const std::uint8_t* bits, int half, tone* tones)
 {
-    for_dcm_groups(half, [=, unit = dcm_unit](int k, int g, int d) {
-        const tone u(level(bits[g]), level(bits[g + d]));
-        const tone v(level(bits[g + 1]), level(bits[g + d + 1]));
-        tones[k] = (2.0F * u + v) * unit;
-        tones[k + half] = (u - 2.0F * v) * unit;
+    for_dcm_groups(half, [=](int k, int g, int d) {
+        const auto& pair = dcm_pairs[(bits[g] + 2 * bits[g + 1] +
+                                      4 * (bits[g + d] + 2 * bits[g + d + 1])) &
+                                     15];
+        std::memcpy(tones + k, &pair[0], sizeof(tone)); // as one word
+        std::memcpy(tones + k + half, &pair[1], sizeof(tone));
     });
 }
 

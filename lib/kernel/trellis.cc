@@ -97,49 +97,92 @@ HWY_INLINE void rebase(byte_vector* costs)
     }
 }
 
+struct branch_patterns {
+    byte_vector own[parts];
+    byte_vector complement[parts];
+};
+
+HWY_INLINE void step(const branch_patterns& patterns,
+                     std::uint64_t branch_costs,
+                     byte_vector* now,
+                     std::uint64_t* choices)
+{
+    const byte_tag bytes;
+    const hn::Repartition<std::uint64_t, byte_tag> words;
+    const auto table = BitCast(bytes, Set(words, branch_costs));
+    auto* bits = reinterpret_cast<std::uint8_t*>(choices);
+    byte_vector next[2 * parts];
+    for (int part = 0; part < parts; ++part) {
+        const auto same = TableLookupBytes(table, patterns.own[part]);
+        const auto opposite = TableLookupBytes(table, patterns.complement[part]);
+        const auto upper_even = SaturatedAdd(now[parts + part], opposite);
+        const auto upper_odd = SaturatedAdd(now[parts + part], same);
+        const auto even = Min(SaturatedAdd(now[part], same), upper_even);
+        const auto odd = Min(SaturatedAdd(now[part], opposite), upper_odd);
+        StoreMaskBits(bytes, Eq(even, upper_even), bits + part * lanes / 8);
+        StoreMaskBits(bytes, Eq(odd, upper_odd), bits + (half + part * lanes) / 8);
+        // These interleave within blocks of 16 lanes.
+        const auto low = InterleaveLower(bytes, even, odd);
+        const auto high = InterleaveUpper(bytes, even, odd);
+        next[2 * part] = parts == 1 ? ConcatLowerLower(bytes, high, low) : low;
+        next[2 * part + 1] = parts == 1 ? ConcatUpperUpper(bytes, high, low) : high;
+    }
+    for (int part = 0; part < 2 * parts; ++part) {
+        now[part] = next[part];
+    }
+}
+
+// Each step waits for the one before, so the second half runs beside the first, from a
+// guess. It is kept only if its costs have met the true ones by the end of the overlap.
 void advance(const std::uint8_t* patterns,
              const std::uint64_t* branch_costs,
              int steps,
              path_costs& costs,
              std::uint64_t* choices)
 {
+    constexpr int overlap = 6 * steps_per_rebase;
     const byte_tag bytes;
-    const hn::Repartition<std::uint64_t, byte_tag> words;
+    branch_patterns branches;
     byte_vector now[2 * parts];
-    byte_vector own[parts];
-    byte_vector complement[parts];
+    byte_vector ahead[2 * parts];
+    byte_vector at_joint[2 * parts];
     for (int part = 0; part < 2 * parts; ++part) {
         now[part] = LoadU(bytes, &costs[part * lanes]);
+        ahead[part] = at_joint[part] = Zero(bytes);
     }
     for (int part = 0; part < parts; ++part) {
-        own[part] = LoadU(bytes, patterns + part * lanes);
-        complement[part] = Sub(Set(bytes, 7), own[part]);
+        branches.own[part] = LoadU(bytes, patterns + part * lanes);
+        branches.complement[part] = Sub(Set(bytes, 7), branches.own[part]);
     }
-    for (int i = 0; i < steps; ++i) {
-        if (i % steps_per_rebase == 0) {
+
+    int done = 0;
+    const int lead = (steps - overlap) / (2 * steps_per_rebase) * steps_per_rebase;
+    if (lead > overlap) {
+        for (; done < lead + overlap; done += steps_per_rebase) {
+            for (int part = 0; part < 2 * parts && done == overlap; ++part) {
+                at_joint[part] = ahead[part];
+            }
+            rebase(now);
+            rebase(ahead);
+            for (int i = done; i < done + steps_per_rebase; ++i) {
+                step(branches, branch_costs[i], now, choices + i);
+                step(branches, branch_costs[lead + i], ahead, choices + lead + i);
+            }
+        }
+        bool have_met = true;
+        for (int part = 0; part < 2 * parts; ++part) {
+            have_met = have_met && AllTrue(bytes, Eq(now[part], at_joint[part]));
+        }
+        for (int part = 0; part < 2 * parts && have_met; ++part) {
+            now[part] = ahead[part];
+        }
+        done += have_met ? lead : 0;
+    }
+    for (; done < steps; ++done) {
+        if (done % steps_per_rebase == 0) {
             rebase(now);
         }
-        const auto table = BitCast(bytes, Set(words, branch_costs[i]));
-        auto* bits = reinterpret_cast<std::uint8_t*>(choices + i);
-        byte_vector next[2 * parts];
-        for (int part = 0; part < parts; ++part) {
-            const auto same = TableLookupBytes(table, own[part]);
-            const auto opposite = TableLookupBytes(table, complement[part]);
-            const auto upper_even = SaturatedAdd(now[parts + part], opposite);
-            const auto upper_odd = SaturatedAdd(now[parts + part], same);
-            const auto even = Min(SaturatedAdd(now[part], same), upper_even);
-            const auto odd = Min(SaturatedAdd(now[part], opposite), upper_odd);
-            StoreMaskBits(bytes, Eq(even, upper_even), bits + part * lanes / 8);
-            StoreMaskBits(bytes, Eq(odd, upper_odd), bits + (half + part * lanes) / 8);
-            // These interleave within blocks of 16 lanes.
-            const auto low = InterleaveLower(bytes, even, odd);
-            const auto high = InterleaveUpper(bytes, even, odd);
-            next[2 * part] = parts == 1 ? ConcatLowerLower(bytes, high, low) : low;
-            next[2 * part + 1] = parts == 1 ? ConcatUpperUpper(bytes, high, low) : high;
-        }
-        for (int part = 0; part < 2 * parts; ++part) {
-            now[part] = next[part];
-        }
+        step(branches, branch_costs[done], now, choices + done);
     }
     for (int part = 0; part < 2 * parts; ++part) {
         StoreU(now[part], bytes, &costs[part * lanes]);

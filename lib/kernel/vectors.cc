@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/vectors.cc"
@@ -73,32 +74,57 @@ unsigned copy_usable(const float* HWY_RESTRICT from, int size, float* HWY_RESTRI
     return unusable;
 }
 
-unsigned gather_usable(
-    const float* from, const int* order, int count, int size, float* to, int stride)
+HWY_NOINLINE unsigned gather_one_by_one(const void* const* ports,
+                                        int port_count,
+                                        const int* order,
+                                        int runs,
+                                        int size,
+                                        float* to)
+{
+    unsigned unusable = 0;
+    for (int port = 0; port < port_count; ++port) {
+        for (int i = 0; i < size; ++i) {
+            for (int run = 0; run < runs; ++run) {
+                const float value =
+                    static_cast<const float*>(ports[port])[order[run] * size + i];
+                to[(run * port_count + port) * size + i] =
+                    is_usable(value) ? value : 0.0F;
+                unusable += is_usable(value) ? 0 : 1;
+            }
+        }
+    }
+    return unusable;
+}
+
+unsigned gather_usable(const void* const* ports,
+                       int port_count,
+                       const int* order,
+                       int runs,
+                       int size,
+                       float* to)
 {
     const hn::CappedTag<float, 4> floats;
-    const hn::RebindToSigned<decltype(floats)> integers;
     const int width = static_cast<int>(Lanes(floats));
-    auto minus_usable = Zero(integers);
-    int unusable = count * size;
-    int i = 0;
-    for (; i + width <= size; i += width) {
-        for (int run = 0; run < count; ++run) {
-            const auto some = LoadU(floats, from + order[run] * size + i);
-            const auto usable = Le(Abs(some), Set(floats, largest_sample));
-            StoreU(IfThenElseZero(usable, some), floats, to + run * stride + i);
-            minus_usable =
-                Add(minus_usable, BitCast(integers, VecFromMask(floats, usable)));
+    const std::ptrdiff_t stride = port_count * size;
+    // Unusable values are rare, so they are only noticed at first.
+    auto all_usable = FirstN(floats, size >= width ? width : 0);
+    for (int port = 0; port < port_count && size >= width; ++port) {
+        for (int i = 0; i < size; i += width) {
+            const int start = std::min(i, size - width);
+            const float* source = static_cast<const float*>(ports[port]) + start;
+            float* target = to + port * size + start;
+            for (int run = 0; run < runs; ++run, target += stride) {
+                const auto some =
+                    LoadU(floats, source + std::ptrdiff_t{ order[run] } * size);
+                all_usable = And(all_usable, Le(Abs(some), Set(floats, largest_sample)));
+                StoreU(some, floats, target);
+            }
         }
     }
-    for (; i < size; ++i) {
-        for (int run = 0; run < count; ++run) {
-            const float value = from[order[run] * size + i];
-            to[run * stride + i] = is_usable(value) ? value : 0.0F;
-            unusable -= is_usable(value) ? 1 : 0;
-        }
+    if (AllTrue(floats, all_usable)) {
+        return 0;
     }
-    return unusable + GetLane(SumOfLanes(integers, minus_usable));
+    return gather_one_by_one(ports, port_count, order, runs, size, to);
 }
 
 void multiply(const sample* HWY_RESTRICT factors, int size, sample* HWY_RESTRICT values)
@@ -156,9 +182,36 @@ void add_matches(const sample* HWY_RESTRICT b,
     }
 }
 
+// The compiler would spend most of its time on sorting real from imaginary parts.
 void turn_blocks(const sample* HWY_RESTRICT s, int size, sample* HWY_RESTRICT w)
 {
-    for (int i = 0; i < size; ++i) {
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const wide floats;
+    const auto signs = OddEven(Set(floats, 1), Set(floats, -1));
+    for (; i + lanes / 2 <= size; i += lanes / 2) {
+        auto* left = reinterpret_cast<float*>(w + i);
+        auto* right = reinterpret_cast<float*>(w + size + i);
+        const auto s1 = LoadU(floats, reinterpret_cast<const float*>(s + i));
+        const auto s2 = LoadU(floats, reinterpret_cast<const float*>(s + size + i));
+        const auto j_s1 = Mul(Reverse2(floats, s1), signs);
+        const auto j_s2 = Mul(Reverse2(floats, s2), signs);
+        const auto w1 = LoadU(floats, left), w2 = LoadU(floats, right);
+        const auto re1 = DupEven(w1), im1 = DupOdd(w1), re2 = DupEven(w2),
+                   im2 = DupOdd(w2);
+        const auto first =
+            MulAdd(s1, re1, MulAdd(j_s1, im1, MulSub(j_s2, im2, Mul(s2, re2))));
+        const auto second =
+            MulAdd(s1, re2, MulAdd(j_s1, im2, MulSub(s2, re1, Mul(j_s2, im1))));
+        const auto squares = MulAdd(first, first, Mul(second, second));
+        const auto scale = NegMulAdd(Set(floats, 0.5F),
+                                     Add(squares, Reverse2(floats, squares)),
+                                     Set(floats, 1.5F));
+        StoreU(Mul(first, scale), floats, left);
+        StoreU(Mul(second, scale), floats, right);
+    }
+#endif
+    for (; i < size; ++i) {
         const pair s1 = load(s, i), s2 = load(s + size, i);
         const pair w1 = load(w, i), w2 = load(w + size, i);
         const pair first = plus(times(s1, w1), times(s2, conj(w2)), -1);
@@ -169,34 +222,67 @@ void turn_blocks(const sample* HWY_RESTRICT s, int size, sample* HWY_RESTRICT w)
     }
 }
 
+// Several at a time share their loads, and do not wait for each other.
+template <int group>
+HWY_INLINE void grouped_dots(
+    const float* moving, const float* fixed, int size, std::ptrdiff_t step, float* dots)
+{
+    const wide floats;
+    // The last vector overlaps the one before, and is zero where it does.
+    const int last = size - lanes;
+    const auto tail =
+        IfThenZeroElse(FirstN(floats, -size & (lanes - 1)), LoadU(floats, fixed + last));
+    hn::Vec<wide> sums[group];
+    for (int k = 0; k < group; ++k) {
+        sums[k] = Mul(LoadU(floats, moving + k * step + last), tail);
+    }
+    for (int i = 0; i < last; i += lanes) {
+        const auto some = LoadU(floats, fixed + i);
+        for (int k = 0; k < group; ++k) {
+            sums[k] = MulAdd(LoadU(floats, moving + k * step + i), some, sums[k]);
+        }
+    }
+    for (int k = 0; k < group; ++k) {
+        dots[k] = GetLane(SumOfLanes(floats, sums[k]));
+    }
+}
+
 void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots)
 {
-    const wide floats;
-    const int whole = size - size % lanes;
-    // Several at a time share their loads, and do not wait for each other.
-    constexpr int group = 4;
-    for (int first = 0; first < count; first += group) {
-        const float* rows[group];
-        hn::Vec<wide> sums[group];
-        for (int k = 0; k < group; ++k) {
-            rows[k] = moving + std::min(first + k, count - 1) * step;
-            sums[k] = Zero(floats);
-        }
-        for (int i = 0; i < whole; i += lanes) {
-            const auto some = LoadU(floats, fixed + i);
-            for (int k = 0; k < group; ++k) {
-                sums[k] = MulAdd(LoadU(floats, rows[k] + i), some, sums[k]);
+    int k = 0;
+    for (; k + 8 <= count && size >= lanes; k += 8) {
+        grouped_dots<8>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k + 2 <= count && size >= lanes; k += 2) {
+        grouped_dots<2>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k < count && size >= lanes; ++k) {
+        grouped_dots<1>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k < count; ++k) {
+        dots[k] = std::inner_product(fixed, fixed + size, moving + k * step, 0.0F);
+    }
+}
+
+void sweep(double* matrix, int size, int pivot)
+{
+    double* HWY_RESTRICT own = matrix + pivot * size;
+    const double scale = 1 / own[pivot];
+    for (int j = 0; j < size; ++j) {
+        if (const double share = scale * matrix[j * size + pivot];
+            j != pivot && share != 0) {
+            double* HWY_RESTRICT column = matrix + j * size;
+            for (int i = 0; i < size; ++i) {
+                column[i] -= share * own[i];
             }
-        }
-        for (int k = 0; k < group; ++k) {
-            float dot = GetLane(SumOfLanes(floats, sums[k]));
-            for (int i = whole; i < size; ++i) {
-                dot += rows[k][i] * fixed[i];
-            }
-            dots[std::min(first + k, count - 1)] = dot;
+            column[pivot] = share;
         }
     }
+    for (int i = 0; i < size; ++i) {
+        own[i] *= scale;
+    }
+    own[pivot] = -scale;
 }
 
 void sum_lags(const sample* samples, int lag, int steps, lag_sums* sums)
@@ -298,10 +384,14 @@ unsigned copy_usable(const float* from, int size, float* to)
 }
 
 HWY_EXPORT(gather_usable);
-unsigned gather_usable(
-    const float* from, const int* order, int count, int size, float* to, int stride)
+unsigned gather_usable(const void* const* ports,
+                       int port_count,
+                       const int* order,
+                       int runs,
+                       int size,
+                       float* to)
 {
-    return HWY_DYNAMIC_DISPATCH(gather_usable)(from, order, count, size, to, stride);
+    return HWY_DYNAMIC_DISPATCH(gather_usable)(ports, port_count, order, runs, size, to);
 }
 
 HWY_EXPORT(multiply);
@@ -340,6 +430,12 @@ void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots)
 {
     HWY_DYNAMIC_DISPATCH(sliding_dots)(moving, fixed, size, step, count, dots);
+}
+
+HWY_EXPORT(sweep);
+void sweep(double* matrix, int size, int pivot)
+{
+    HWY_DYNAMIC_DISPATCH(sweep)(matrix, size, pivot);
 }
 
 HWY_EXPORT(sum_lags);

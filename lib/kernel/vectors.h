@@ -14,9 +14,14 @@ namespace vectors {
 //! Writes 0 for each value that is not usable, and returns how many there were.
 unsigned copy_usable(const float* from, int size, float* to);
 
-//! The same for `count` runs of `size` values: run order[i] goes to `to + i * stride`.
-unsigned gather_usable(
-    const float* from, const int* order, int count, int size, float* to, int stride);
+//! The same for runs of `size` floats: every port's run order[0], then order[1], and so
+//! on.
+unsigned gather_usable(const void* const* ports,
+                       int port_count,
+                       const int* order,
+                       int runs,
+                       int size,
+                       float* to);
 
 //! values *= factors
 void multiply(const sample* factors, int size, sample* values);
@@ -40,6 +45,9 @@ void turn_blocks(const sample* s, int size, sample* w);
 //! dots[i] is the product of `fixed` with `size` values from `moving + i * step`.
 void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots);
+
+//! A step of Gauss-Jordan elimination. One for each pivot gives minus the inverse.
+void sweep(double* matrix, int size, int pivot);
 
 struct lag_sums {
     sample product; //!< of the samples with the conjugates of the earlier ones

@@ -22,6 +22,68 @@ float mean_level_of(const convolutional_code& code)
     return 32 * rate;
 }
 
+// A place is a state rotated right by one bit, which is where its choice lies. This
+// gives the place before, by place and choice.
+constexpr auto earlier_places = [] {
+    std::array<std::array<std::uint8_t, 2>, trellis::states> places{};
+    for (int place = 0; place < trellis::states; ++place) {
+        places[place][0] = (place << 5 & 32) | (place >> 1 & 15);
+        places[place][1] = places[place][0] | 16;
+    }
+    return places;
+}();
+
+std::uint64_t place_before(std::uint64_t place, std::uint64_t choices)
+{
+    return earlier_places[place][choices >> place & 1];
+}
+
+//! Pieces are traced side by side from a guess, then mended until the true path joins.
+void trace(const std::uint64_t* choices,
+           int steps,
+           std::uint64_t last,
+           std::uint8_t* path)
+{
+    constexpr int pieces = 4;
+    const std::ptrdiff_t length = steps / pieces;
+    std::array<std::uint64_t, pieces> ends{};
+    for (auto i = length - 1; i >= 0; --i) {
+        for (int piece = 0; piece < pieces; ++piece) {
+            path[piece * length + i] = ends[piece];
+            ends[piece] = place_before(ends[piece], choices[piece * length + i]);
+        }
+    }
+    const auto guessed_ends = ends; // indexing `ends` would keep it out of registers
+    for (std::ptrdiff_t i = steps - 1; i >= 0; --i) {
+        if (i < pieces * length && path[i] == last) {
+            last = guessed_ends[i / length];
+            i -= i % length;
+        } else {
+            path[i] = last;
+            last = place_before(last, choices[i]);
+        }
+    }
+}
+
+using cost_table = std::array<std::uint64_t, 256>; // by level
+
+template <int outputs>
+void sum_costs(const std::array<const cost_table*, 3> tables,
+               const std::uint8_t* levels,
+               int stride,
+               std::uint64_t* sums,
+               int period,
+               int steps)
+{
+    for (int i = 0; i < steps; i += period, levels += stride) {
+        std::uint64_t sum = 0;
+        for (int k = 0; k < outputs; ++k) {
+            sum += (*tables[k])[levels[k]];
+        }
+        sums[i] = sum;
+    }
+}
+
 class viterbi final : public coder
 {
 public:
@@ -31,7 +93,7 @@ public:
                 remainder::finish),
           d_code(code), d_is_hard(is_hard), d_mean_level(mean_level_of(code)),
           d_soft(input().items + padding), d_levels(d_soft.size()), d_branch_costs(chunk),
-          d_choices(chunk + traceback_depth)
+          d_choices(chunk + traceback_depth), d_path(d_choices.size())
     {
         for (unsigned state = 0; state < half; ++state) {
             d_patterns[state] = convolutional_code::outputs(2 * state);
@@ -126,40 +188,33 @@ private:
         const int stride = d_code.coded_bits(d_code.period());
         const auto* levels = reinterpret_cast<const std::uint8_t*>(d_levels.data());
         const int period = d_code.period();
-        std::uint64_t* const sums = d_branch_costs.data();
-        std::fill_n(sums, steps, 0);
         for (int phase = 0; phase < period; ++phase) {
-            for (unsigned output = 0; output < d_costs_of.size(); ++output) {
+            std::array<const cost_table*, 3> tables{};
+            int kept = 0;
+            for (unsigned output = 0; output < tables.size(); ++output) {
                 if ((d_code.kept[phase] >> output & 1) != 0) {
-                    const auto* level = levels++;
-                    for (int i = phase; i < steps; i += period, level += stride) {
-                        sums[i] += d_costs_of[output][*level];
-                    }
+                    tables[kept++] = &d_costs_of[output];
                 }
             }
+            const auto sum = kept == 1   ? sum_costs<1>
+                             : kept == 2 ? sum_costs<2>
+                                         : sum_costs<3>;
+            sum(tables, levels, stride, &d_branch_costs[phase], period, steps - phase);
+            levels += kept;
         }
     }
 
-    // The state is kept rotated right by one bit, which is its place among the choices.
     int trace_back(std::uint64_t state, int withheld, void* out)
     {
         const int decided = d_steps - withheld;
-        const std::uint64_t* choices = d_choices.data();
-        std::uint64_t place = state / 2 + half * (state % 2);
-        const auto step_back = [&](int i) {
-            place =
-                (place << 5 & 32) | (place >> 1 & 15) | (choices[i] >> place << 4 & 16);
-        };
-        for (int i = d_steps - 1; i >= decided; --i) {
-            step_back(i);
-        }
-        for (int i = decided - 1; i >= 0; --i) {
-            static_cast<std::uint8_t*>(out)[i] = place / half;
-            step_back(i);
-        }
+        trace(d_choices.data(), d_steps, state / 2 + half * (state % 2), d_path.data());
+        std::transform(d_path.data(),
+                       d_path.data() + decided,
+                       static_cast<std::uint8_t*>(out),
+                       [](std::uint8_t place) { return place / half; });
         d_steps = withheld;
         if (decided > 0) {
-            std::copy_n(choices + decided, withheld, d_choices.begin());
+            std::copy_n(d_choices.begin() + decided, withheld, d_choices.begin());
         }
         return decided;
     }
@@ -168,12 +223,13 @@ private:
     bool d_is_hard;
     float d_mean_level;
     std::array<std::uint8_t, half> d_patterns{};
-    std::array<std::array<std::uint64_t, 256>, 3> d_costs_of{}; // by output and level
+    std::array<cost_table, 3> d_costs_of{}; // by output
     trellis::path_costs d_costs{};
     std::vector<float> d_soft;
     std::vector<std::int8_t> d_levels;
     std::vector<std::uint64_t> d_branch_costs;
     std::vector<std::uint64_t> d_choices;
+    std::vector<std::uint8_t> d_path;
     float d_scale = 0;
     int d_steps = 0;
 };

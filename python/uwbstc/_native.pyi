@@ -40,6 +40,7 @@ preamble_detector: Any
 pulse_frame: Any
 pulse_rake: Any
 resample: Any
+run_kernels: Any
 search_options: Any
 simd_targets: Any
 tone_code: Any

@@ -7,44 +7,82 @@ using namespace gr::uwbstc::kernel;
 
 namespace {
 
-//! Both arrays hold raw bytes, a row per port.
-py::array
-run(coder& code, const c_array<std::uint8_t>& input, bool ends_burst, bool is_strict)
+//! Raw bytes, a row per port.
+struct rows {
+    const std::uint8_t* data;
+    py::ssize_t ports;
+    py::ssize_t bytes;
+    py::ssize_t stride;
+};
+
+//! The most bytes that a port can get from this input, which must fit the coder.
+py::ssize_t capacity_for(const coder& code, const rows& input, bool ends_burst)
 {
     const auto& in = code.input();
-    const auto& out = code.output();
     const bool takes_rest = ends_burst && code.on_remainder() == remainder::finish;
-    if (input.ndim() != 2 || input.shape(0) != in.ports ||
-        input.shape(1) % (takes_rest ? in.item_size : in.bytes()) != 0) {
-        throw py::value_error("the input must be whole codewords of " +
-                              std::to_string(in.items) + " items, not " +
-                              std::to_string(input.size() / in.ports / in.item_size) +
-                              " items");
+    if (input.ports != in.ports ||
+        input.bytes % (takes_rest ? in.item_size : in.bytes()) != 0) {
+        throw py::value_error(
+            "the input must be whole codewords of " + std::to_string(in.items) +
+            " items, not " +
+            std::to_string(input.ports * input.bytes / in.ports / in.item_size) +
+            " items");
     }
-    const py::ssize_t items = input.shape(1) / in.item_size;
-    const py::ssize_t capacity =
-        code.most_output_items(items / in.items + (takes_rest ? 1 : 0)) * out.item_size;
-    c_array<std::uint8_t> output({ py::ssize_t{ out.ports }, capacity });
-    std::vector<const void*> sources(in.ports);
-    std::vector<void*> targets(out.ports);
-    for (int port = 0; port < in.ports; ++port) {
-        sources[port] = input.data() + port * input.shape(1);
-    }
-    for (int port = 0; port < out.ports; ++port) {
-        targets[port] = output.mutable_data() + port * capacity;
-    }
-    py::ssize_t written = 0;
-    {
-        const py::gil_scoped_release release;
-        written = code.run(sources, items, targets, ends_burst) * out.item_size;
-    }
-    for (std::size_t kind = 0; kind < fault_kinds && is_strict; ++kind) {
+    return code.most_output_items(input.bytes / in.bytes() + (takes_rest ? 1 : 0)) *
+           code.output().item_size;
+}
+
+void refuse_faults(const coder& code)
+{
+    for (std::size_t kind = 0; kind < fault_kinds; ++kind) {
         if (kind != capped_codeword && code.faults()[kind] > 0) {
             throw py::value_error(std::string(fault_texts[kind].problem) + " (" +
                                   std::to_string(code.faults()[kind]) + " in all)");
         }
     }
-    return output[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))];
+}
+
+//! Each stage reads what the one before it wrote. The result has items of `type`.
+py::array run_kernels(const std::vector<coder*>& stages,
+                      const c_array<std::uint8_t>& input,
+                      const py::dtype& type,
+                      bool ends_burst,
+                      bool is_strict)
+{
+    rows from{ input.data(), input.shape(0), input.shape(1), input.shape(1) };
+    std::unique_ptr<std::uint8_t[]> owner;
+    {
+        const py::gil_scoped_release release;
+        std::vector<const void*> sources;
+        std::vector<void*> targets;
+        for (coder* stage : stages) {
+            const auto& out = stage->output();
+            const auto capacity = capacity_for(*stage, from, ends_burst);
+            decltype(owner) output(new std::uint8_t[out.ports * capacity]);
+            sources.resize(from.ports);
+            targets.resize(out.ports);
+            for (int port = 0; port < from.ports; ++port) {
+                sources[port] = from.data + port * from.stride;
+            }
+            for (int port = 0; port < out.ports; ++port) {
+                targets[port] = output.get() + port * capacity;
+            }
+            const auto written = stage->run(
+                sources, from.bytes / stage->input().item_size, targets, ends_burst);
+            if (is_strict) {
+                refuse_faults(*stage);
+            }
+            from = { output.get(), out.ports, written * out.item_size, capacity };
+            owner = std::move(output);
+        }
+    }
+    const py::capsule base(owner.release(),
+                           [](void* data) { delete[] static_cast<std::uint8_t*>(data); });
+    return { type,
+             { from.ports, from.bytes / type.itemsize() },
+             { from.stride, type.itemsize() },
+             from.data,
+             base };
 }
 
 } // namespace
@@ -62,8 +100,8 @@ void bind_kernels(py::module& module)
         .def_property_readonly(
             "pads",
             [](const coder& code) { return code.on_remainder() == remainder::pad; })
-        .def("restart", &coder::restart)
-        .def("run", &run);
+        .def("restart", &coder::restart);
+    module.def("run_kernels", &run_kernels);
     py::class_<coherent_decoder, coder>(module, "coherent_decoder")
         .def("set_csi",
              [](coherent_decoder& decoder, const py::object& csi) {

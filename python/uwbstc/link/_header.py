@@ -10,7 +10,7 @@ import numpy as np
 from .. import _native
 from .._arguments import Array
 from .._kernels import run_kernel
-from ..ofdm._chain import ToneDecoder, ToneEncoder
+from ..ofdm._chain import ToneDecoder, tone_stages
 from ..ofdm._mode import ofdm_mode, tone_layout
 from . import _preamble
 from ._history import History
@@ -62,8 +62,8 @@ def parsed(data: bytes) -> Header | None:
 
 class HeaderWriter:
     def __init__(self, tx_antennas: int) -> None:
-        self._encoder = ToneEncoder(_MODE)
-        self._modulator = _native.modulator(tone_layout(_MODE), 1, _SCALE, _preamble.LIMIT)
+        modulator = _native.modulator(tone_layout(_MODE), 1, _SCALE, _preamble.LIMIT)
+        self._stages = [*tone_stages(_MODE), modulator]
         size, length = _MODE.fft_size, _MODE.symbol_length
         symbol, time = np.divmod(np.arange(PAYLOAD_START - _preamble.LENGTH), length)
         shifted = (time - _SHIFT_PER_ANTENNA * np.arange(tx_antennas)[:, None]) % size
@@ -72,8 +72,7 @@ class HeaderWriter:
 
     def __call__(self, header: Header) -> Array:
         data = np.frombuffer(header.packed() + header.check(b""), np.uint8)
-        tones = self._encoder(np.unpackbits(data))
-        samples = run_kernel(self._modulator, tones, np.complex64)[0]
+        samples = run_kernel(self._stages, np.unpackbits(data)[None], np.complex64)
         return np.asarray(samples.take(self._order))
 
 

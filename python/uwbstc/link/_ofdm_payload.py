@@ -10,7 +10,7 @@ import numpy as np
 from .. import _native
 from .._arguments import Array
 from .._kernels import run_kernel
-from ..ofdm._chain import ToneDecoder, ToneEncoder
+from ..ofdm._chain import ToneDecoder, tone_stages
 from ..ofdm._mode import ofdm_mode, tone_layout
 from ._header import PAYLOAD_START
 from ._history import History
@@ -30,29 +30,31 @@ class OfdmFormat:
         self.symbol_energy = _RMS**2 * mode.tx_antennas * mode.fft_size / tones
         form = _native.ofdm_format(mode)
         self._frame_bits, self._frame_symbols = form.frame_bits, form.frame_symbols
-        self.code = form.code
+        self.code = code = form.code
+        self._round, self._window, self._references = (
+            code.symbols,
+            code.window,
+            code.references,
+        )
+        self._symbol_length = mode.symbol_length
 
     def symbols(self, length: int) -> int:
         frames = -(-(8 * length + _TAIL_BITS) // self._frame_bits)
-        rounds = frames * self._frame_symbols // self.code.symbols
-        windows = -(-rounds // (self.code.window - 1))
-        return int((rounds + windows * self.code.references) * self.code.symbols)
+        rounds = frames * self._frame_symbols // self._round
+        windows = -(-rounds // (self._window - 1))
+        return int((rounds + windows * self._references) * self._round)
 
     def samples(self, length: int) -> int:
-        return self.symbols(length) * self.mode.symbol_length
+        return self.symbols(length) * self._symbol_length
 
     @cached_property
-    def _kernels(self) -> tuple[ToneEncoder, Any]:
-        layout = tone_layout(self.mode)
-        gain = self.symbol_energy**0.5
-        return ToneEncoder(self.mode), _native.modulator(
-            layout, self.mode.tx_antennas, gain, LIMIT
-        )
+    def _stages(self) -> list[Any]:
+        mode, gain = self.mode, self.symbol_energy**0.5
+        modulator = _native.modulator(tone_layout(mode), mode.tx_antennas, gain, LIMIT)
+        return [*tone_stages(mode), modulator]
 
     def write(self, data: Array, feedback: int) -> Iterator[Array]:
-        encoder, modulator = self._kernels
-        tones = encoder(np.unpackbits(data))
-        yield run_kernel(modulator, tones, np.complex64)
+        yield run_kernel(self._stages, np.unpackbits(data)[None], np.complex64)
 
     def reader(
         self, rx_antennas: int, fingers: int, detector: str, keep_signals: bool

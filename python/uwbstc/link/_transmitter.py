@@ -144,17 +144,17 @@ class transmitter(PythonBlock):
         return written
 
     def _begin(self, payload: bytes, time: Any, written: int) -> None:
-        length = self.burst_length(len(payload))
+        length = self._framer.samples(len(payload)) + self._gap
         time = self._start_time(time, length)
         tags = [(0, key, pmt.PMT_T) for key in _STARTS] + [(length - 1, _END, pmt.PMT_T)]
         if not pmt.is_null(time):
             tags.append((0, _TIME, time))
         if self._length_key is not None:
             tags.append((0, self._length_key, pmt.from_long(length)))
-        first = self.nitems_written(0) + written
+        first, add_tag = self.gateway.nitems_written(0) + written, self.gateway.add_item_tag
         for port in range(self._outputs.number):
             for offset, key, value in tags:
-                self.add_item_tag(port, first + offset, key, value)
+                add_tag(port, first + offset, key, value)
         self._pieces = self._burst(payload, self._sent % SEQUENCES)
         self._sent += 1
 

@@ -1,34 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole chain of MB-OFDM kernels, on arrays. Each call is one burst."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arguments import Array, choice, finite_array, whole, within
-from .._kernels import encode, run_kernel
+from .._kernels import checked_bytes, run_kernel
 from ._mode import ofdm_mode, tone_layout
 
 OFDM_DETECTORS = ("soft", "hard", "two-pass")
 
 
-class ToneEncoder:
-    """From bits to tones of shape (P, symbols, tones)."""
-
-    def __init__(self, mode: ofdm_mode) -> None:
-        form = _native.ofdm_format(mode)
-        self._scrambler = form.scrambler(0)
-        self._stages = [form.fec.encoder(), form.interleaver()]
-        self._stages += [form.spreader()] if form.spreads else []
-        self._mapper = form.code.encoder()
-        self._tones = mode.data_tones
-
-    def __call__(self, bits: ArrayLike) -> Array:
-        coded = encode(self._scrambler, "bits", bits, np.uint8)
-        for stage in self._stages:
-            coded = run_kernel(stage, coded, np.uint8)
-        tones = run_kernel(self._mapper, coded, np.complex64)
-        return tones.reshape(len(tones), -1, self._tones)
+def tone_stages(mode: ofdm_mode) -> list[Any]:
+    """The kernels from bits to tones."""
+    form = _native.ofdm_format(mode)
+    return [
+        form.scrambler(0),
+        form.fec.encoder(),
+        form.interleaver(),
+        *([form.spreader()] if form.spreads else []),
+        form.code.encoder(),
+    ]
 
 
 class ToneDecoder:
@@ -59,15 +54,13 @@ class ToneDecoder:
         self._stages[0].set_csi(csi)
 
     def __call__(self, tones: Array, *, strict: bool = True) -> Array:
-        for stage in self._stages:
-            tones = run_kernel(stage, tones, np.uint8, strict=strict)
-        return tones.ravel()
+        return run_kernel(self._stages, tones, np.uint8, strict=strict).ravel()
 
 
 def ofdm_encode(bits: ArrayLike, mode: ofdm_mode) -> Array:
     """Bits to samples of shape (P, N), like the blocks from scrambler to modulator."""
-    tones = ToneEncoder(mode)(bits)
-    return run_kernel(_native.modulator(tone_layout(mode), len(tones)), tones, np.complex64)
+    stages = [*tone_stages(mode), _native.modulator(tone_layout(mode), mode.tx_antennas)]
+    return run_kernel(stages, checked_bytes("bits", bits)[None], np.complex64)
 
 
 def ofdm_decode(

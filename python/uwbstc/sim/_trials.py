@@ -25,7 +25,7 @@ from ..link._packing import Packing
 from ..link._schemes import SCHEMES, PulseCode
 from ..link._settings import link_settings, pulse_code
 from ..link._trial import received_payloads
-from ..ofdm._chain import ToneDecoder, ToneEncoder
+from ..ofdm._chain import ToneDecoder, tone_stages
 from ..ofdm._mode import needs_csi, ofdm_mode, tone_layout
 from ..ofdm._modem import tone_gains
 from ._bounds import DifferentialBound, UnionBound
@@ -164,10 +164,9 @@ class _Tones:
         self._hops = [self._offsets.index(offset) for offset in mode.hop_offsets]
         self._sizes = mode.bits_per_tone, mode.samples_per_tone
         self._needs_csi = needs_csi(mode)
-        self._encode = ToneEncoder(mode)
         self._decode = ToneDecoder(mode, setup.rx_antennas, setup.detector)
         layout = tone_layout(mode)
-        self._modulator = _native.modulator(layout, mode.tx_antennas)
+        self._sender = [*tone_stages(mode), _native.modulator(layout, mode.tx_antennas)]
         self._demodulator = _native.demodulator(
             layout, setup.rx_antennas, mode.suffix, False
         )
@@ -180,7 +179,7 @@ class _Tones:
     def _burst(self, number: int, snrs_db: Sequence[float]) -> list[int]:
         setup, rng = self._setup, _rng(self._setup, number)
         bits = rng.integers(2, size=setup.burst, dtype=np.uint8)
-        sent = run_kernel(self._modulator, self._encode(bits), np.complex64)
+        sent = run_kernel(self._sender, bits[None], np.complex64)
         bands = [self._channel._paths(number, offset) for offset in self._offsets]
         propagate = Propagation(bands, self._hops, self._mode.symbol_length)
         heard = propagate(sent)[:, bands[0].precursor :][:, : sent.shape[1]]
