@@ -31,10 +31,10 @@ def outputs():
     yield uwbstc.dstfc_demap(tones + noise(rng, tones.shape, complex), "dcm", 99)
     for fingers in (1, 4, 11):
         yield uwbstc.diff_ppm_decode(noise(rng, (2, 900, fingers)), 3, 3)
-    code = uwbstc.linear_code("position-permutation", 3, 5)
-    csi = rng.standard_normal((1, 3, 3))
+    code = uwbstc.dispersion_code(np.eye(9).reshape(9, 1, 1, 9, 1), amplitudes=2)
+    csi = rng.standard_normal((1, 11, 9))
     with pytest.warns(RuntimeWarning):  # a search that is cut short shows its order
-        decided = uwbstc.linear_ppm_decode(noise(rng, (1, 300, 3)), csi, code, max_nodes=1)
+        decided = uwbstc.linear_ppm_decode(noise(rng, (1, 300, 11)), csi, code, max_nodes=1)
     yield decided
     burst = np.hstack([*Framer(link).burst(rng.bytes(999), 0)])
     yield burst
