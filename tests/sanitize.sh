@@ -22,4 +22,4 @@ export LD_PRELOAD="$(c++ -print-file-name=$runtime) $(c++ -print-file-name=libst
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
 export TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1
 export PYTHONPATH=$work/prefix/site:$PWD/build/run/venv/lib/python3/site-packages
-exec /usr/bin/python3 -m pytest --capture=sys "$@"
+exec /usr/bin/python3 -m pytest --capture=sys --timeout 1000 "$@"

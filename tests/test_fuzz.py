@@ -192,6 +192,18 @@ def test_a_huge_spike_after_the_preamble_costs_only_that_packet(scheme, start, l
     assert received(deframer, spiked, np.zeros(400), good)[-1] == PAYLOAD
 
 
+@pytest.mark.parametrize("level", [1e-10, 1e11])
+def test_fingers_are_placed_at_any_usable_level(level):
+    _, good, deframer = link("diff-ppm")
+    assert received(deframer, level * good, np.zeros(400)) == [PAYLOAD]
+
+
+def test_taps_too_small_to_normalise_are_refused(tmp_path):
+    np.save(tmp_path / "h.npy", [1e-310j, 0, 1e-311])
+    with pytest.raises(ValueError, match="too small"):
+        uwbstc.measured_channel(tmp_path / "h.npy")
+
+
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
     (tmp_path / "h.csv").write_text("# taps\n#DIV/0!,1,2\n1,2,3\n")
     with pytest.raises(ValueError, match="line 2: '#DIV/0!' is not a number"):

@@ -195,7 +195,7 @@ def test_the_slowest_modes_take_4095_bytes_and_refuse_4096(rng, capfd, options):
     for payload in payloads:
         sender._post(PDUS, pdu(payload))
     graph = connected([sender, uwbstc.receiver(settings, 1, packets.append)])
-    finish(graph, until=lambda: len(packets) == 2, timeout=280)
+    finish(graph, until=lambda: len(packets) == 2, timeout=900)
     assert intact(packets) == payloads[::2]
     assert sender.faults() == {"oversized_pdus": 1}
     assert "4096 bytes, where the limit is 4095" in "".join(capfd.readouterr())

@@ -44,8 +44,8 @@ class measured_channel:
         self.sample_rate = within("sample_rate", sample_rate, 0, 1e13)
         try:
             self.taps = _taps_last(read_array(self.path, variable), time_axis)
-            if not self.taps.any():
-                raise ValueError("all its taps are 0")
+            if np.abs(self.taps).max() < np.finfo(float).tiny:
+                raise ValueError("all its taps are 0, or too small to compute with")
         except ValueError as error:
             raise ValueError(f"{self.path}: {error}") from error
         if normalise:

@@ -25,7 +25,7 @@ def place_fingers(power: Array, threshold: float, fingers: int) -> Array:
     They are the strongest on the grid that concentrates the power most. Those under
     `threshold` would add more noise than signal, and are left out.
     """
-    grids = power.reshape(-1, 4)
+    grids = power.astype(float).reshape(-1, 4)  # its squares can overflow single precision
     grid = int((grids**2).sum(axis=0).argmax())
     chips = np.argsort(-grids[:, grid])[:fingers]
     useful = max(1, np.count_nonzero(grids[chips, grid] > threshold))
