@@ -8,7 +8,7 @@ import weakref
 
 import numpy as np
 import pytest
-from flowgraph import noise, run
+from flowgraph import connected, finish, noise, run
 from gnuradio import uwbstc
 
 WAVEFORM = uwbstc.ppm_waveform(2, [1, 2], 5)
@@ -64,6 +64,16 @@ def test_blocks_are_freed_once_their_flowgraph_is_gone():
     gc.collect()
     uwbstc.ofdm_modulator(1)
     assert reference() is None
+
+
+def test_so_are_blocks_that_refer_to_themselves():
+    """Their buffers would use up the system's shared memory within a long sweep."""
+    link, references = uwbstc.link_settings(), []
+    for _ in range(100):
+        sender = uwbstc.transmitter(link, [b"one"])
+        finish(connected([sender, uwbstc.receiver(link, 2)]))
+        references.append(weakref.ref(sender))
+    assert sum(reference() is not None for reference in references) < 40
 
 
 @pytest.mark.parametrize(("make", "shape", "dtype"), BLOCKS.values(), ids=BLOCKS)

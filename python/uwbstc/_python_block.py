@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The base of all Python blocks: their lifetime, buffer sizes and faults."""
 
+import gc
+import itertools
 import threading
 import traceback
 import weakref
@@ -16,6 +18,7 @@ from ._arguments import Array
 WORK_DONE = -1
 _BUFFER_BYTES = 2**20  # a call into Python is slow, so each should do much
 _PAGE_BYTES = 4096
+_BLOCKS_PER_COLLECTION = 32
 
 _FAULTS = {
     "invalid_samples": "an input value is NaN, Inf or beyond 1e12; it is read as 0",
@@ -50,6 +53,7 @@ class Ports(NamedTuple):
 
 _living: dict[int, "PythonBlock"] = {}
 _living_lock = threading.RLock()
+_made = itertools.count(1)
 
 
 def _keep_alive(block: "PythonBlock") -> None:
@@ -59,8 +63,12 @@ def _keep_alive(block: "PythonBlock") -> None:
     """
     with _living_lock:
         unconnected = [k for k in _living if _native.owner_count(_living[k].gateway) == 1]
-        for key in unconnected:
-            if (still_used := weakref.ref(_living.pop(key))()) is not None:
+        released = {key: weakref.ref(_living.pop(key)) for key in unconnected}
+        # A block with a message handler refers to itself, so only the collector frees it.
+        if next(_made) % _BLOCKS_PER_COLLECTION == 0 and released:
+            gc.collect()
+        for key, reference in released.items():
+            if (still_used := reference()) is not None:
                 _living[key] = still_used
         _living[id(block)] = block
 
