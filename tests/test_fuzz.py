@@ -18,7 +18,7 @@ from gnuradio.uwbstc.link._deframing import Deframer
 from gnuradio.uwbstc.link._framing import Framer
 from gnuradio.uwbstc.link._schemes import SCHEMES
 from gnuradio.uwbstc.link._settings import fingerprint
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 STORED = Path(__file__).with_name("recordings")
@@ -94,6 +94,15 @@ def test_a_valid_header_with_any_fields_does_not_cost_the_next_packet(
         ),
         max_size=4,
     ),
+)
+@example(  # a spike that must not stay in the pilots' means
+    "dstfc",
+    [
+        (0.6758, 566, "scale", 283432911372288 + 1131401759948800j),
+        (0, 2458, "repeat", 0),
+        (0.62153, 1, "drop", 0),
+        (0, 1796, "drop", 0),
+    ],
 )
 def test_damaged_samples_give_no_wrong_packet_and_do_not_cost_the_next(scheme, damages):
     _, good, deframer = link(scheme)

@@ -57,6 +57,12 @@ void pilot_tracker::restart(double frequency_deviation)
     d_slope = start(first_slope_step, 1 / d_tones.maxCoeff());
     std::fill(d_visits.begin(), d_visits.end(), 0);
     d_measurements = 0;
+    // A first value replaces a mean only to within its rounding, which a spike makes
+    // huge.
+    for (auto& mean : d_means) {
+        mean.setZero();
+    }
+    d_noise = 0;
 }
 
 pilot_tracker::drift
