@@ -12,7 +12,8 @@ from command import COMMAND, in_process
 from distributed import Client, LocalCluster
 from gnuradio import uwbstc
 from gnuradio.uwbstc import experiment, sweep
-from gnuradio.uwbstc.sim._tally import tally
+from gnuradio.uwbstc.sim._store import Store
+from gnuradio.uwbstc.sim._tally import Tally, tally
 from scipy.integrate import quad
 from scipy.stats import norm
 
@@ -133,6 +134,14 @@ def test_an_interrupted_sweep_goes_on_where_it_stopped(expected, tmp_path):
     assert 200 < max(point.realisations for point in uwbstc.read_sweep(table)) < 800
     assert sweep(CURVES, SNRS, budget=800, output=table) == expected
     assert uwbstc.read_sweep(table) == expected
+
+
+def test_curves_are_stored_as_given_whichever_worker_is_first(tmp_path):
+    store = Store(tmp_path / "a.json", [*CURVES, experiment("ppm")])
+    for setup in reversed(CURVES):
+        store.add(setup, 9, Tally(realisations=50))
+    store.save()
+    assert list(Store(tmp_path / "a.json").counts) == CURVES
 
 
 def test_a_killed_sweep_keeps_its_counts(tmp_path):

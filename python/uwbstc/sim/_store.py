@@ -55,6 +55,8 @@ class Store:
         self._in_table = set(in_table)
         self._path, self._saved_at = path, time.monotonic()
         self.counts: Counts = read_counts(path, VERSION) if path and path.exists() else {}
+        for setup in in_table:  # or the order would be that in which workers finish
+            self.counts.setdefault(setup, {})
 
     def get(self, setup: experiment, snr_db: float) -> Tally:
         return self.counts.get(setup, {}).get(snr_db, Tally())
@@ -75,6 +77,7 @@ class Store:
                     },
                 }
                 for setup, points in self.counts.items()
+                if points
             ]
             document = {"uwbstc_sweep": SWEEP_FORMAT, "version": VERSION, "curves": curves}
             partial = self._path.with_name(f"{self._path.name}.partial")
