@@ -12,7 +12,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, fec, gr, uwbstc
 from gnuradio.uwbstc import _native
-from gnuradio.uwbstc._kernels import run_kernel
+from gnuradio.uwbstc.runtime._kernels import run_kernel
 from timing import RUNS, Row, fed, noise, speeds
 
 RNG = np.random.default_rng(0)

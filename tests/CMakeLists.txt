@@ -5,7 +5,7 @@ set(stage ${PROJECT_BINARY_DIR}/stage)
 add_test(NAME stage COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR})
 set_tests_properties(stage PROPERTIES FIXTURES_SETUP staged ENVIRONMENT DESTDIR=${stage})
 
-file(GLOB suites CONFIGURE_DEPENDS test_*.py)
+file(GLOB_RECURSE suites CONFIGURE_DEPENDS test_*.py)
 foreach(suite IN LISTS suites)
     get_filename_component(name ${suite} NAME_WE)
     add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -m pytest -n0 ${suite})

@@ -10,8 +10,8 @@ import time
 
 import numpy as np
 import pmt
-from flowgraph import connected
 from gnuradio import gr, uwbstc
+from support.flowgraph import connected
 
 SIZE = 1000
 SILENCE = 2**32 - 10**7  # at first, so that the packets cross 2^32 samples

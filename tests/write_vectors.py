@@ -4,7 +4,7 @@
 from pathlib import Path
 
 import numpy as np
-from papers import alamouti_codeword, diff_ppm_slots, dstfc_tones
+from support.papers import alamouti_codeword, diff_ppm_slots, dstfc_tones
 
 VECTORS = Path(__file__).with_name("vectors")
 

@@ -6,7 +6,7 @@ The names listed here are the public interface. The subpackages are private.
 
 from pathlib import Path as _Path
 
-from ._diagnosis import import_failure as _import_failure
+from ._import_failure import import_failure as _import_failure
 
 try:
     from ._native import VERSION as _VERSION
@@ -36,6 +36,9 @@ from ._native import (
     ofdm_two_pass_decoder,
     viterbi_decoder,
 )
+from .burst._deframing import packet
+from .burst._framing import noise_settings
+from .burst._settings import link_settings
 from .channel._emulator import channel_emulator
 from .channel._exponential import exponential_channel
 from .channel._faults import radio_faults
@@ -61,12 +64,9 @@ from .impulse._rake import rake
 from .impulse._shaper import pulse_shaper
 from .impulse._slot_model import simulate_fingers
 from .impulse._waveform import ppm_waveform
-from .link._deframing import packet
 from .link._files import file_assembler, file_packets
-from .link._framing import noise_settings
 from .link._pattern import pattern_meter, pattern_packets
 from .link._receiver import receiver
-from .link._settings import link_settings
 from .link._transmitter import transmitter
 from .ofdm._chain import ofdm_decode, ofdm_encode
 from .ofdm._mode import ofdm_mode

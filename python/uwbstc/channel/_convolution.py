@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from .. import _native
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 _MOST_DIRECT_TAPS = 128
 

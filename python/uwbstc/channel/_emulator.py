@@ -7,9 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import _native
-from .._arguments import MAX_SAMPLES, Array, choice, finite_array, positive, whole, within
-from .._block import StreamBlock, Tag
-from .._python_block import Ports
+from ..runtime._arguments import (
+    MAX_SAMPLES,
+    Array,
+    choice,
+    finite_array,
+    positive,
+    whole,
+    within,
+)
+from ..runtime._base_block import Ports
+from ..runtime._stream_block import StreamBlock, Tag
 from ._mimo import mimo_channel
 from ._noise import noise_key
 from ._propagation import Propagation

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .._arguments import Array, within
+from ..runtime._arguments import Array, within
 
 _DECAYS_KEPT = 8
 

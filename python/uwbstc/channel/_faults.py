@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import MAX_ANTENNAS, Array, finite_array, whole, within
-from .._block import StreamBlock
-from .._python_block import Ports
+from ..runtime._arguments import MAX_ANTENNAS, Array, finite_array, whole, within
+from ..runtime._base_block import Ports
+from ..runtime._stream_block import StreamBlock
 from ._sampling import precursor, sinc_bank
 
 _MOST_DELAY = 10_000

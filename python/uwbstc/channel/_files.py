@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arguments import Array, choice
+from ..runtime._arguments import Array, choice
 
 FILE_TYPES = (".npy", ".mat", ".csv")
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error value

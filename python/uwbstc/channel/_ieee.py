@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 _FADING_DB = 4.8 / math.sqrt(2)  # deviation per cluster, and again per ray
 _DECAYS_KEPT = 10

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arguments import Array, finite_array, whole, within
+from ..runtime._arguments import Array, finite_array, whole, within
 from ._files import read_array
 
 _AXES = {

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import (
+from ..runtime._arguments import (
     MAX_ANTENNAS,
     Array,
     as_samples,

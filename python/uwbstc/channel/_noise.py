@@ -4,7 +4,7 @@
 import numpy as np
 
 from .. import _native
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 
 def noise_key(rng: np.random.Generator) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import Array
+from ..runtime._arguments import Array
 from ._convolution import convolution
 from ._response import impulse_response
 

@@ -8,7 +8,7 @@ import pmt
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Array, finite_array, whole, within
+from ..runtime._arguments import Array, finite_array, whole, within
 
 CIR_KEY = pmt.intern("cir")
 CSI_KEY = pmt.intern("csi")

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, finite_array, within
+from ..runtime._arguments import Array, finite_array, within
 
 LIGHT_SPEED = 299_792_458.0
 _WALL_GAIN = -0.6

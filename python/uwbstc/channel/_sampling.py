@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import _native
-from .._arguments import MAX_SAMPLES, Array
+from ..runtime._arguments import MAX_SAMPLES, Array
 
 # A ray becomes a windowed sinc, flat up to 0.46 of the sample rate.
 _SINC_REACH = 24

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import whole
+from ..burst._framing import noise_settings
+from ..burst._settings import MOST_ANTENNAS, link_settings
 from ..channel._choice import channel_model
 from ..channel._emulator import channel_emulator
 from ..channel._faults import radio_faults
 from ..channel._mimo import mimo_channel
-from ..link._framing import noise_settings
-from ..link._settings import MOST_ANTENNAS, link_settings
+from ..runtime._arguments import whole
 from ._flags import Flag, given, integer
 
 NOMINAL_SAMPLE_RATE = 528e6

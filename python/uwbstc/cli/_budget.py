@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import choice
 from ..impulse._pulses import bandpass_pulse, gaussian_pulse
+from ..runtime._arguments import choice
 from ..sim import _budget
 from ..sim._plot import new_figure
 from ._flags import PICTURE_TYPES, check_output

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from .. import SAMPLE_FILE
-from .._arguments import Array, choice
+from ..burst._deframing import Deframer
+from ..burst._framing import Framer
+from ..burst._header import MOST_BYTES
+from ..burst._schemes import SCHEMES
+from ..burst._settings import link_settings
 from ..channel._emulator import SNR_LABELS
 from ..channel._propagation import Propagation
-from ..link._deframing import Deframer
-from ..link._framing import Framer
-from ..link._header import MOST_BYTES
 from ..link._pattern import wrong_bits
-from ..link._schemes import SCHEMES
-from ..link._settings import link_settings
 from ..link._trial import received_payloads
+from ..runtime._arguments import Array, choice
 from ._air import NOMINAL_SAMPLE_RATE, channel_from
 from ._flags import (
     ANTENNAS,

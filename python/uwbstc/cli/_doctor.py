@@ -15,11 +15,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from .._flowgraph import run_chain
+from ..burst._settings import link_settings
 from ..link._pattern import pattern_meter, pattern_packets
 from ..link._receiver import receiver
-from ..link._settings import link_settings
 from ..link._transmitter import transmitter
+from ..runtime._flowgraph import run_chain
 
 _SITE = Path(__file__).parents[3]
 _BLOCKS = Path("share/gnuradio/grc/blocks")

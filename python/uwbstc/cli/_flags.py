@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..burst._schemes import SCHEMES
+from ..burst._settings import link_settings
 from ..channel._emulator import SNR_LABELS
 from ..channel._mimo import CHANNELS
-from ..link._schemes import SCHEMES
-from ..link._settings import link_settings
 
 PICTURE_TYPES = (".png", ".pdf", ".svg")
 

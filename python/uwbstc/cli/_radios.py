@@ -6,7 +6,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .._arguments import choice, positive, within
+from ..runtime._arguments import choice, positive, within
 from ._flags import Flag
 
 LENGTH_TAG = "burst_length"

@@ -7,11 +7,11 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..link._deframing import packet
+from ..burst._deframing import packet
+from ..burst._settings import link_settings
 from ..link._files import file_assembler
 from ..link._pattern import pattern_meter
 from ..link._receiver import receiver
-from ..link._settings import link_settings
 from ..recording._sigmf import Recording
 from . import _report
 from ._flags import RECEIVER, check_output, given

@@ -4,10 +4,10 @@
 import sys
 from pathlib import Path
 
+from ..burst._settings import link_settings
 from ..link._files import file_assembler
 from ..link._pattern import pattern_meter
 from ..link._receiver import receiver
-from ..link._settings import link_settings
 from ..recording._diagnosis import other_reading
 from ..recording._sigmf import Recording
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._arguments import choice, whole
 from ..channel._emulator import SNR_LABELS
 from ..ofdm._mode import OFDM_SCHEMES
+from ..runtime._arguments import choice, whole
 from ..sim._experiment import LEVELS, experiment
 from ..sim._plot import Line, draw_lines, new_figure
 from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point, varied

@@ -9,14 +9,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._arguments import whole, within
-from .._flowgraph import run_chain
+from ..burst._settings import link_settings, settings_in_use
 from ..link._files import PACKET_SIZE, file_packets
 from ..link._pattern import pattern_packets
-from ..link._settings import link_settings, settings_in_use
 from ..link._transmitter import transmitter
 from ..recording._samples import FileSink, FileSource
 from ..recording._sigmf import Recording, open_recording, sigmf_paths, write_metadata
+from ..runtime._arguments import whole, within
+from ..runtime._flowgraph import run_chain
 from . import _report
 from ._air import FAULTS, NOMINAL_SAMPLE_RATE, add_faults_switch, air_blocks, channel_from
 from ._flags import (

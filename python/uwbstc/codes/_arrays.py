@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Array, finite_array, whole
-from .._kernels import encode, run_kernel
+from ..runtime._arguments import Array, finite_array, whole
+from ..runtime._kernels import encode, run_kernel
 from ._dispersion import dispersion_code
 
 

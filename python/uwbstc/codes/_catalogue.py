@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _native
-from .._arguments import Array, choice, whole
+from ..runtime._arguments import Array, choice, whole
 from ._dispersion import dispersion_code
 from ._full_rate import combining_matrix, layered, permutation_is_proven
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Array, finite_array, whole
+from ..runtime._arguments import Array, finite_array, whole
 from ._diversity import Diversity, search
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 _MOST_DIFFERENCES = 400_000
 _MOST_ENTRIES = 40_000_000

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 # By antenna count: the order N of the number field, and the signs of its basis.
 _FIELDS = {

@@ -3,9 +3,9 @@
 
 import numpy as np
 
-from .._arguments import MAX_SAMPLES, Array, choice, whole
 from ..channel._convolution import convolved
 from ..channel._response import impulse_response
+from ..runtime._arguments import MAX_SAMPLES, Array, choice, whole
 from ._waveform import ppm_waveform, pulse_starts
 
 OVERLAPS = ("none", "positions", "frames")

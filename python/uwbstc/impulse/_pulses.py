@@ -6,7 +6,7 @@ import math
 import numpy as np
 from gnuradio.filter import firdes
 
-from .._arguments import MAX_SAMPLES, Array, positive, whole, within
+from ..runtime._arguments import MAX_SAMPLES, Array, positive, whole, within
 
 
 def gaussian_pulse(

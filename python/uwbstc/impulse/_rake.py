@@ -5,11 +5,18 @@ import numpy as np
 import pmt
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._arguments import MAX_ANTENNAS, MAX_SAMPLES, Array, as_samples, sample_dtype, whole
-from .._block import StreamBlock, Tag
 from .._native import BURST_TAG
-from .._python_block import Ports
 from ..channel._response import CIR_KEY, CSI_KEY, impulse_response, uniform_vector
+from ..runtime._arguments import (
+    MAX_ANTENNAS,
+    MAX_SAMPLES,
+    Array,
+    as_samples,
+    sample_dtype,
+    whole,
+)
+from ..runtime._base_block import Ports
+from ..runtime._stream_block import StreamBlock, Tag
 from ._interference import checked_overlap, collected, shared_noise
 from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 

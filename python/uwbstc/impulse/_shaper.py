@@ -3,10 +3,10 @@
 
 import numpy as np
 
-from .._arguments import MAX_ANTENNAS, Array, as_samples, sample_dtype, whole
-from .._block import StreamBlock
 from .._native import BURST_TAG
-from .._python_block import Ports
+from ..runtime._arguments import MAX_ANTENNAS, Array, as_samples, sample_dtype, whole
+from ..runtime._base_block import Ports
+from ..runtime._stream_block import StreamBlock
 from ._waveform import checked_waveform, ppm_waveform, pulse_starts, tail_length
 
 

@@ -6,8 +6,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, finite_array, whole, within
 from ..channel._noise import white_noise
+from ..runtime._arguments import Array, finite_array, whole, within
 
 _MOST_ENTRIES = 2**18  # of covariance matrices, at a time
 

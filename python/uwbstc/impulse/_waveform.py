@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import MAX_SAMPLES, Array, finite_array, whole
+from ..runtime._arguments import MAX_SAMPLES, Array, finite_array, whole
 from ._pulses import unit_energy
 
 

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packet radio: its schemes, its burst format, and its two blocks."""
+"""The transmitter and the receiver, and the files and test patterns that they carry."""

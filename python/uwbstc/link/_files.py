@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .._arguments import whole
-from ._deframing import packet
-from ._header import MOST_BYTES
+from ..burst._deframing import packet
+from ..burst._header import MOST_BYTES
+from ..runtime._arguments import whole
 
 # Before the data: a mark, a version, the whole file's CRC-32 and size, and the offset.
 _PREFIX = struct.Struct("<2sBIQQ")

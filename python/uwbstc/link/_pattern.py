@@ -4,11 +4,11 @@
 import itertools
 from collections.abc import Iterator
 
-from .._arguments import Array, whole
-from ._deframing import packet
+from ..burst._deframing import packet
+from ..burst._header import MOST_BYTES, SEQUENCES
+from ..burst._preamble import fixed_bytes
+from ..runtime._arguments import Array, whole
 from ._files import PACKET_SIZE
-from ._header import MOST_BYTES, SEQUENCES
-from ._preamble import fixed_bytes
 
 
 class pattern_packets:

@@ -11,14 +11,14 @@ import numpy as np
 import pmt
 
 from .. import _native
-from .._arguments import Array, positive
-from .._python_block import Ports, PythonBlock
+from ..burst._deframing import COUNTERS, Deframer, packet
+from ..burst._framing import feedback_states
+from ..burst._settings import checked_settings, link_settings
 from ..channel._response import uniform_vector
 from ..codes._arrays import alamouti_ppm_feedback
-from ._deframing import COUNTERS, Deframer, packet
-from ._framing import feedback_states
+from ..runtime._arguments import Array, positive
+from ..runtime._base_block import Ports, PythonBlock
 from ._pattern import sequence_step
-from ._settings import checked_settings, link_settings
 
 _PDUS, _PROFILE, _FEEDBACK = map(pmt.intern, ("pdus", "profile", "feedback"))
 _TIME, _RATE = pmt.intern("rx_time"), pmt.intern("rx_rate")

@@ -10,11 +10,11 @@ import numpy as np
 import pmt
 
 from .. import _native
-from .._arguments import Array, positive, whole
-from .._python_block import WORK_DONE, Ports, PythonBlock
-from ._framing import Framer, feedback_states
-from ._header import MOST_BYTES, SEQUENCES
-from ._settings import checked_settings, link_settings
+from ..burst._framing import Framer, feedback_states
+from ..burst._header import MOST_BYTES, SEQUENCES
+from ..burst._settings import checked_settings, link_settings
+from ..runtime._arguments import Array, positive, whole
+from ..runtime._base_block import WORK_DONE, Ports, PythonBlock
 
 _PDUS, _FEEDBACK = pmt.intern("pdus"), pmt.intern("feedback")
 _TIME, _END = pmt.intern("tx_time"), pmt.intern("tx_eob")

@@ -4,14 +4,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._flowgraph import run_chain
+from ..burst._deframing import packet
+from ..burst._framing import noise_settings
+from ..burst._preamble import fixed_bytes
+from ..burst._settings import link_settings
 from ..channel._emulator import channel_emulator
 from ..channel._mimo import mimo_channel
-from ._deframing import packet
-from ._framing import noise_settings
-from ._preamble import fixed_bytes
+from ..runtime._flowgraph import run_chain
 from ._receiver import receiver
-from ._settings import link_settings
 from ._transmitter import transmitter
 
 

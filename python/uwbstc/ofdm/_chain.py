@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Array, choice, finite_array, whole, within
-from .._kernels import checked_bytes, run_kernel
+from ..runtime._arguments import Array, choice, finite_array, whole, within
+from ..runtime._kernels import checked_bytes, run_kernel
 from ._mode import ofdm_mode, tone_layout
 
 OFDM_DETECTORS = ("soft", "hard", "two-pass")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from .._arguments import positive, whole
+from ..runtime._arguments import positive, whole
 
 OFDM_SCHEMES = ("dstfc", "diff-ofdm", "stfc", "ofdm")
 BAND_SPACING = 528e6

@@ -5,11 +5,11 @@ import numpy as np
 import pmt
 
 from .. import _native
-from .._arguments import MAX_ANTENNAS, Array, whole
-from .._block import StreamBlock, Tag
-from .._kernels import run_kernel
-from .._python_block import Ports
 from ..channel._response import CIR_KEY, CSI_KEY, impulse_response, uniform_vector
+from ..runtime._arguments import MAX_ANTENNAS, Array, whole
+from ..runtime._base_block import Ports
+from ..runtime._kernels import run_kernel
+from ..runtime._stream_block import StreamBlock, Tag
 from ._mode import needs_csi, ofdm_mode, tone_layout
 
 _COMPLEX = np.dtype(np.complex64)

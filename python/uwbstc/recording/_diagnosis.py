@@ -4,8 +4,8 @@
 import itertools
 from dataclasses import replace
 
-from ..link._deframing import Deframer
-from ..link._settings import link_settings
+from ..burst._deframing import Deframer
+from ..burst._settings import link_settings
 from ._samples import SampleFile
 
 _PROBED_SAMPLES = 2**18

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Array
-from .._python_block import WORK_DONE, Ports, PythonBlock
+from ..runtime._arguments import Array
+from ..runtime._base_block import WORK_DONE, Ports, PythonBlock
 
 _COMPLEX = np.dtype(np.complex64)
 _DATATYPE = re.compile(r"c(?:(f32|f64|[iu]16|[iu]32)_([lb])e|([iu]8))")

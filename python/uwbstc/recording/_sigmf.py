@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from .._arguments import whole, within
 from .._native import VERSION
-from ..link._settings import MOST_ANTENNAS, link_settings
+from ..burst._settings import MOST_ANTENNAS, link_settings
+from ..runtime._arguments import whole, within
 from ._samples import SampleFile, part_dtype
 
 RECORDING_FORMAT = 1

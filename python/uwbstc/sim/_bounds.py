@@ -6,9 +6,9 @@ import itertools
 import numpy as np
 from scipy.special import ndtr
 
-from .._arguments import MAX_SAMPLES, Array, whole
-from .._kernels import encode
 from ..impulse._slot_model import duration_matrix
+from ..runtime._arguments import MAX_SAMPLES, Array, whole
+from ..runtime._kernels import encode
 from ._pulse_model import PulseModel
 
 _MOST_CODEWORDS = 4096

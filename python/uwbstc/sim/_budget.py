@@ -6,8 +6,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, positive, within
 from ..channel._room import LIGHT_SPEED
+from ..runtime._arguments import Array, positive, within
 
 _NOISE_DBM_PER_HZ = -173.83
 _SYMBOL_SECONDS = 312.5e-9

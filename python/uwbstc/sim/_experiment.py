@@ -5,12 +5,12 @@ import warnings
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .._arguments import choice, whole, within
+from ..burst._schemes import scheme_named
+from ..burst._settings import link_settings
 from ..channel._choice import channel_model
 from ..channel._emulator import SNR_LABELS
 from ..channel._mimo import mimo_channel
-from ..link._schemes import scheme_named
-from ..link._settings import link_settings
+from ..runtime._arguments import choice, whole, within
 
 LEVELS = ("slot", "packet", "bound")
 PULSE_SAMPLE_RATE = 20e9

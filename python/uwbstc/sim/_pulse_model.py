@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._arguments import Array, whole, within
+from ..burst._schemes import PulseCode
 from ..channel._emulator import noise_density
 from ..channel._mimo import mimo_channel
 from ..channel._response import impulse_response
@@ -13,7 +13,7 @@ from ..codes._arrays import alamouti_ppm_feedback
 from ..impulse._interference import collected, shared_noise
 from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
-from ..link._schemes import PulseCode
+from ..runtime._arguments import Array, whole, within
 from ._experiment import PULSE_SAMPLE_RATE, channel_of, experiment
 
 _ECHO_NS = 100  # the papers take the echoes to end by then

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .._arguments import whole, within
 from .._native import VERSION
+from ..runtime._arguments import whole, within
 from ._experiment import experiment
 from ._tally import BATCH, Tally
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import whole, within
+from ..runtime._arguments import whole, within
 from ._engine import Curve, check, run_curves
 from ._experiment import experiment
 from ._store import Store, read_counts

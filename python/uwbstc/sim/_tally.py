@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
-from .._arguments import Array
+from ..runtime._arguments import Array
 
 BATCH = 50  # realisations that are simulated and counted together
 

@@ -13,21 +13,21 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._arguments import Array, whole
-from .._kernels import encode, run_kernel
+from ..burst._deframing import Deframer
+from ..burst._header import MOST_BYTES
+from ..burst._packing import Packing
+from ..burst._schemes import SCHEMES, PulseCode
+from ..burst._settings import link_settings, pulse_code
 from ..channel._emulator import noise_density
 from ..channel._noise import white_noise
 from ..channel._propagation import Propagation
 from ..impulse._slot_model import finger_noise, noiseless_fingers
-from ..link._deframing import Deframer
-from ..link._header import MOST_BYTES
-from ..link._packing import Packing
-from ..link._schemes import SCHEMES, PulseCode
-from ..link._settings import link_settings, pulse_code
 from ..link._trial import received_payloads
 from ..ofdm._chain import ToneDecoder, tone_stages
 from ..ofdm._mode import needs_csi, ofdm_mode, tone_layout
 from ..ofdm._modem import tone_gains
+from ..runtime._arguments import Array, whole
+from ..runtime._kernels import encode, run_kernel
 from ._bounds import DifferentialBound, UnionBound
 from ._experiment import channel_of, check_use, experiment
 from ._pulse_model import PulseModel, forget_channels

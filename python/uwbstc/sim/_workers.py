@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from .._arguments import whole
-from .._interrupts import interrupt_deferred
+from ..runtime._arguments import whole
+from ..runtime._interrupts import interrupt_deferred
 
 _CONNECT_SECONDS = 10
 

@@ -1,0 +1,219 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Damaged input gives a result or a ValueError. --hypothesis-profile long tries harder."""
+
+import contextlib
+import io
+import json
+import zlib
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+from command import in_process
+from gnuradio import uwbstc
+from gnuradio.uwbstc.burst import _header, _preamble
+from gnuradio.uwbstc.burst._deframing import Deframer
+from gnuradio.uwbstc.burst._framing import Framer
+from gnuradio.uwbstc.burst._schemes import SCHEMES
+from gnuradio.uwbstc.burst._settings import fingerprint
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+STORED = Path(__file__).parents[1] / "recordings"
+
+PAYLOAD = bytes(range(40))
+schemes = st.sampled_from(["dstfc", "stfc", "diff-ppm", "alamouti-ppm", "cda"])
+json_values = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
+    lambda inner: (
+        st.lists(inner, max_size=2)
+        | st.dictionaries(st.text(max_size=3), inner, max_size=2)
+    ),
+    max_leaves=3,
+)
+edits = st.lists(
+    st.tuples(st.integers(0, 400), st.integers(0, 8), st.binary(max_size=8)), max_size=3
+)
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("fuzz")
+
+
+@cache
+def link(scheme):
+    settings = uwbstc.link_settings(scheme)
+    burst = np.hstack([*Framer(settings).burst(PAYLOAD, 0)])
+    return settings, burst[0] + 0.5j * np.roll(burst[1], 4), Deframer(settings, 1)
+
+
+def received(deframer, *parts):
+    deframer.restart(0, 0)
+    with np.errstate(all="ignore"):
+        row = np.concatenate(parts).astype(np.complex64)
+    return [found.data for found in deframer.feed([row]) if found.is_intact]
+
+
+@given(st.binary(min_size=7, max_size=7), st.integers(0, 87))
+def test_a_header_parses_only_with_its_check(fields, flipped):
+    data = fields + zlib.crc32(fields).to_bytes(4, "little")
+    assert _header.parsed(data).packed() == fields
+    damaged = int.from_bytes(data, "big") ^ 1 << flipped
+    assert _header.parsed(damaged.to_bytes(11, "big")) is None
+
+
+@given(
+    schemes,
+    st.integers(0, 2),
+    st.integers(0, 31),
+    st.integers(0, 7),
+    st.integers(0, 4095),
+    st.booleans(),
+)
+def test_a_valid_header_with_any_fields_does_not_cost_the_next_packet(
+    scheme, version, number, feedback, length, is_ours
+):
+    settings, good, deframer = link(scheme)
+    number = SCHEMES[scheme].number if is_ours else number
+    header = _header.Header(version, number, feedback, length, 1, fingerprint(settings))
+    front = np.hstack([_preamble.preamble(1), _header.HeaderWriter(1)(header)])[0]
+    assert received(deframer, front, good) == [PAYLOAD]
+
+
+@given(
+    schemes,
+    st.lists(
+        st.tuples(
+            st.floats(0, 1),
+            st.integers(1, 3000),
+            st.sampled_from(["drop", "repeat", "set", "scale"]),
+            st.complex_numbers(width=64, allow_nan=True, allow_infinity=True),
+        ),
+        max_size=4,
+    ),
+)
+@example(  # a spike that must not stay in the pilots' means
+    "dstfc",
+    [
+        (0.6758, 566, "scale", 283432911372288 + 1131401759948800j),
+        (0, 2458, "repeat", 0),
+        (0.62153, 1, "drop", 0),
+        (0, 1796, "drop", 0),
+    ],
+)
+def test_damaged_samples_give_no_wrong_packet_and_do_not_cost_the_next(scheme, damages):
+    _, good, deframer = link(scheme)
+    samples = good.astype(complex)
+    for place, length, kind, value in damages:
+        start = int(place * len(samples))
+        before, part, after = np.split(samples, [start, start + length])
+        with np.errstate(all="ignore"):
+            changed = {
+                "drop": part[:0],
+                "repeat": np.tile(part, 2),
+                "set": np.full_like(part, value),
+                "scale": part * value,
+            }
+        samples = np.concatenate([before, changed[kind], after])
+    packets = received(deframer, samples, np.zeros(400), good)
+    assert packets and set(packets) == {PAYLOAD}
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 40), st.integers(0, 40), st.binary(max_size=30)),
+        max_size=6,
+    )
+)
+def test_a_file_knows_exactly_which_bytes_it_lacks(scratch, parts):
+    assembler, have = uwbstc.file_assembler(scratch / "file"), set()
+    for size, offset, data in parts:
+        prefix = b"UF\1\0\0\0\0" + np.array([max(size, 38), offset], "<u8").tobytes()
+        foreign = assembler.foreign_packets
+        assembler(uwbstc.packet(prefix + data, True, *[0] * 7, None, None))
+        if assembler.foreign_packets == foreign:
+            have |= set(range(offset, offset + len(data)))
+    missing = [byte for gap in assembler.missing() for byte in gap]
+    assert missing == sorted(set(range(assembler.size or 0)) - have)
+
+
+@given(st.data())
+def test_any_metadata_ends_with_a_status(scratch, data):
+    document = json.loads((STORED / "dstfc.sigmf-meta").read_text())
+    link_fields = [*uwbstc.link_settings.__dataclass_fields__]
+    extra = ["core:dataset", "uwbstc:pattern_packets"]
+    target, keys = data.draw(
+        st.sampled_from(
+            [
+                (document, [*document]),
+                (document["global"], [*document["global"], *extra]),
+                (document["global"]["uwbstc:link"], link_fields),
+            ]
+        )
+    )
+    target[data.draw(st.sampled_from(keys))] = data.draw(json_values)
+    (scratch / "r.sigmf-meta").write_text(json.dumps(document))
+    (scratch / "r.sigmf-data").write_bytes((STORED / "dstfc.sigmf-data").read_bytes())
+    result = in_process(scratch, "rx r -o got")
+    assert result.returncode == 0 or result.stderr or "error rate" in result.stdout
+
+
+@cache
+def clean_files():
+    taps = np.arange(12).reshape(2, 6) % 5 * (1 + 2j)
+    npy, mat = io.BytesIO(), io.BytesIO()
+    np.save(npy, taps)
+    scipy.io.savemat(mat, {"h": taps})
+    return {
+        "h.npy": npy.getvalue(),
+        "h.mat": b"MATLAB 5.0".ljust(116) + mat.getvalue()[116:],
+        "h.csv": b"title\n1,2+3i,0.5\n-1,0,1e-3\n",
+        "s.json": (STORED / "sweep.json").read_bytes(),
+    }
+
+
+@given(st.sampled_from(["h.npy", "h.mat", "h.csv", "s.json"]), edits)
+def test_a_damaged_file_is_read_or_refused(scratch, name, changes):
+    data = bytearray(clean_files()[name])
+    for start, length, new in changes:
+        start = start * len(data) // 400
+        data[start : start + length] = new
+    (scratch / name).write_bytes(data)
+    with contextlib.suppress(ValueError):
+        if name == "s.json":
+            assert all(
+                point.realisations >= 0 for point in uwbstc.read_sweep(scratch / name)
+            )
+        else:
+            assert np.isfinite(uwbstc.measured_channel(scratch / name).taps).all()
+
+
+@pytest.mark.parametrize("scheme", ["dstfc", "stfc", "diff-ppm", "alamouti-ppm", "cda"])
+@pytest.mark.parametrize("start", [1600, 2600, 3100])
+@pytest.mark.parametrize("level", [1, 1e-9])
+def test_a_huge_spike_after_the_preamble_costs_only_that_packet(scheme, start, level):
+    _, good, deframer = link(scheme)
+    spiked = level * good
+    spiked[start : start + 900] = 9e11
+    assert received(deframer, spiked, np.zeros(400), good)[-1] == PAYLOAD
+
+
+@pytest.mark.parametrize("level", [1e-10, 1e11])
+def test_fingers_are_placed_at_any_usable_level(level):
+    _, good, deframer = link("diff-ppm")
+    assert received(deframer, level * good, np.zeros(400)) == [PAYLOAD]
+
+
+def test_taps_too_small_to_normalise_are_refused(tmp_path):
+    np.save(tmp_path / "h.npy", [1e-310j, 0, 1e-311])
+    with pytest.raises(ValueError, match="too small"):
+        uwbstc.measured_channel(tmp_path / "h.npy")
+
+
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    (tmp_path / "h.csv").write_text("# taps\n#DIV/0!,1,2\n1,2,3\n")
+    with pytest.raises(ValueError, match="line 2: '#DIV/0!' is not a number"):
+        uwbstc.measured_channel(tmp_path / "h.csv")
