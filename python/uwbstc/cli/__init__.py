@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._native import VERSION
-from . import _budget, _demo, _doctor, _reproduce, _sweep, _transfer
+from . import _budget, _channel, _demo, _doctor, _loopback, _reproduce, _rx, _sweep, _tx
 from ._flags import warn_of_unused
 
 
@@ -29,7 +29,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"uwbstc {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for module in (_demo, _transfer, _sweep, _reproduce, _budget, _doctor):
+    for module in (
+        _demo,
+        _tx,
+        _channel,
+        _rx,
+        _loopback,
+        _sweep,
+        _reproduce,
+        _budget,
+        _doctor,
+    ):
         module.add_commands(commands)
     arguments = parser.parse_args(_joined(sys.argv[1:] if argv is None else argv))
     warnings.formatwarning = lambda message, *_, **__: f"uwbstc: warning: {message}\n"

@@ -14,7 +14,7 @@ from ..channel._emulator import channel_emulator
 from ..channel._faults import radio_faults
 from ..channel._mimo import mimo_channel
 from ..runtime._arguments import whole
-from ._flags import Flag, given, integer
+from ._flag import Flag, given, integer
 
 NOMINAL_SAMPLE_RATE = 528e6
 _SNR_DB = 30.0

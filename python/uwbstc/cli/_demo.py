@@ -21,17 +21,10 @@ from ..link._pattern import wrong_bits
 from ..link._trial import received_payloads
 from ..runtime._arguments import Array, choice
 from ._air import NOMINAL_SAMPLE_RATE, channel_from
-from ._flags import (
-    ANTENNAS,
-    CHANNEL,
-    PICTURE_TYPES,
-    RECEIVER,
-    SIGNAL,
-    add_flags,
-    check_output,
-    given,
-    settings_from,
-)
+from ._channel_flags import CHANNEL
+from ._flag import given
+from ._flags import PICTURE_TYPES, add_flags, check_output
+from ._link_flags import ANTENNAS, RECEIVER, SIGNAL, settings_from
 
 _MOST_FILE_BYTES = 2**20
 _PACKETS = 100

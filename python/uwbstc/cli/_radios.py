@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..runtime._arguments import choice, positive, within
-from ._flags import Flag
+from ._flag import Flag
 
 LENGTH_TAG = "burst_length"
 _SAMPLE_RATE = 5e6

@@ -14,9 +14,14 @@ from ..link._pattern import pattern_meter
 from ..link._receiver import receiver
 from ..recording._sigmf import Recording
 from . import _report
-from ._flags import RECEIVER, check_output, given
+from ._flag import Flag, given
+from ._flags import check_output
+from ._link_flags import ANTENNAS, RECEIVER
 
 _IDLE_SECONDS = 3  # without a packet, after which a test pattern has ended
+
+_DUMP = {"dump": Flag(str, "DIRECTORY", "save each detection's inner signals there")}
+RECEIVING = ANTENNAS | RECEIVER | _DUMP
 
 
 class Reception:

@@ -16,20 +16,10 @@ from ..runtime._arguments import choice, whole
 from ..sim._experiment import LEVELS, experiment
 from ..sim._plot import Line, draw_lines, new_figure
 from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point, varied
-from ._flags import (
-    ANTENNAS,
-    CHANNEL,
-    PICTURE_TYPES,
-    RECEIVER,
-    SIGNAL,
-    Flag,
-    add_flags,
-    check_output,
-    given,
-    integer,
-    option,
-    yes_or_no,
-)
+from ._channel_flags import CHANNEL
+from ._flag import Flag, given, integer, option, yes_or_no
+from ._flags import PICTURE_TYPES, add_flags, check_output
+from ._link_flags import ANTENNAS, RECEIVER, SIGNAL
 
 _FIELDS = {"tx": "tx_antennas", "rx": "rx_antennas"}
 

@@ -25,6 +25,12 @@ class Recording:
     link: dict[str, Any] = field(default_factory=dict)
     #: How many packets of the test pattern it holds, if that is what was sent.
     pattern_packets: int = 0
+    #: SigMF's capture segments. A radio's recording has a new one after each overflow.
+    captures: list[dict[str, Any]] = field(
+        default_factory=lambda: [{"core:sample_start": 0}]
+    )
+    #: What the radio was, and how it was set, as keys of SigMF's global object.
+    hardware: dict[str, Any] = field(default_factory=dict)
     #: Every file that it was read from.
     paths: list[Path] = field(default_factory=list)
 
@@ -54,10 +60,11 @@ def write_metadata(name: Path, channels: int, like: Recording, description: str)
         "core:extensions": [{"name": "uwbstc", "version": "1.0.0", "optional": True}],
         "uwbstc:format": RECORDING_FORMAT,
         "uwbstc:link": like.link,
+        **like.hardware,
     }
     if like.pattern_packets:
         fields["uwbstc:pattern_packets"] = like.pattern_packets
-    document = {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
+    document = {"global": fields, "captures": like.captures, "annotations": []}
     sigmf_paths(name)[0].write_text(json.dumps(document, indent=2) + "\n")
 
 

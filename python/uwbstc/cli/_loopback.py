@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""uwbstc loopback: tx, channel and rx in one flowgraph."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..link._transmitter import transmitter
+from ._air import FAULTS, add_faults_switch, air_blocks, channel_from
+from ._channel_flags import CHANNEL
+from ._flag import given
+from ._flags import add_command, add_flags
+from ._link_flags import SIGNAL, settings_from
+from ._packets import PACKETS, payloads_from
+from ._progress import run_with_progress
+from ._reception import RECEIVING, Reception
+from ._recordings import (
+    RATE,
+    sample_rate_from,
+)
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "loopback",
+        _run,
+        "run tx, channel and rx in one flowgraph",
+        "the received file",
+        "received",
+    )
+    parser.add_argument("file", nargs="?", type=Path, help="what to send")
+    add_faults_switch(parser)
+    groups = {"signal": SIGNAL | RATE, "packets": PACKETS, "channel": CHANNEL}
+    add_flags(parser, groups | {"radio faults": FAULTS, "receiver": RECEIVING})
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments)
+    payloads, count = payloads_from(arguments)
+    sender = transmitter(settings, payloads, **given(arguments, ["gap"]))
+    channel = channel_from(arguments, settings.tx_antennas, sample_rate_from(arguments))
+    inputs = [arguments.file] if arguments.file else []
+    reception = Reception(
+        arguments,
+        settings,
+        channel.rx_antennas,
+        inputs,
+        arguments.pattern,
+        channel.sample_rate,
+    )
+    stages = [sender, *air_blocks(arguments, channel, settings), reception.block]
+    run_with_progress(stages, sender.sent, count, "packets")
+    return reception.report()
