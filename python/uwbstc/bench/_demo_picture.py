@@ -2,19 +2,18 @@
 """The demo's picture: each scheme's signals, and its errors packet by packet."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-if TYPE_CHECKING:
-    from ._demo import Comparison
+from ._demo import Comparison
 
 _SHOWN = slice(-1000, -256)  # the end of the payload
 
 
 def draw(
-    results: Sequence["Comparison"], links: Sequence[str], snr_label: str, channel: str
+    results: Sequence[Comparison], links: Sequence[str], snr_label: str, channel: str
 ) -> Any:
     figure = Figure(figsize=(11, 2.5 * len(results) + 0.3), layout="constrained")
     rows = figure.subplots(len(results), 2, squeeze=False, width_ratios=(5, 4))
@@ -28,7 +27,7 @@ def draw(
     return figure
 
 
-def _draw_signals(axes: Any, result: "Comparison") -> None:
+def _draw_signals(axes: Any, result: Comparison) -> None:
     *sent, received = result.samples[:, _SHOWN]
     for row, samples in enumerate([*sent, received]):
         trace = 0.45 * samples.real / (np.abs(samples).max() or 1) - row
@@ -38,7 +37,7 @@ def _draw_signals(axes: Any, result: "Comparison") -> None:
     axes.margins(x=0.01)
 
 
-def _draw_errors(axes: Any, result: "Comparison", links: Sequence[str]) -> None:
+def _draw_errors(axes: Any, result: Comparison, links: Sequence[str]) -> None:
     for errors, label in zip(result.errors.values(), links, strict=True):
         legend = f"{label}: {np.count_nonzero(errors)} of {len(errors)} packets lost"
         axes.stairs(

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The demo: packets through a code, and through one antenna on the same channels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..burst._framing import Framer
+from ..burst._header import MOST_BYTES
+from ..burst._schemes import SCHEMES
+from ..burst._settings import link_settings
+from ..channel._mimo import mimo_channel
+from ..channel._propagation import Propagation
+from ..link._pattern import wrong_bits
+from ..link._trial import received_payloads
+from ..runtime._arguments import Array
+
+_PACKETS = 100
+_DRAWN_BYTES = 100
+# Eb/N0 at which a short file shows errors.
+_SNR_DB = {
+    "diff-ppm": 16,
+    "repetition": 20,
+    "dstfc": 12,
+    "diff-ofdm": 12,
+    "stfc": 9,
+    "ofdm": 9,
+}
+_OTHER_SNR_DB = 14
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scheme: str
+    snr_db: float
+    bits: Array  # of each packet
+    errors: dict[str, Array]  # in each packet, by link
+    samples: Array  # of a burst: a row per transmit antenna, then receive antenna 0
+
+
+def payloads_of(data: bytes) -> list[bytes]:
+    """About a hundred, so that even a short file meets many channels."""
+    size = min(MOST_BYTES, math.ceil(len(data) / _PACKETS))
+    return [data[start : start + size] for start in range(0, len(data), size)]
+
+
+def compare(
+    payloads: list[bytes],
+    settings: link_settings,
+    channel_for: Callable[[int], mimo_channel],
+    snr_db: float | None,
+    snr_type: str,
+    **receiver_options: Any,
+) -> Comparison:
+    """`channel_for` takes the transmit antennas. No SNR means one that suits the scheme."""
+    if snr_db is None:
+        snr_db = _SNR_DB.get(settings.scheme, _OTHER_SNR_DB)
+    errors = {}
+    for name, link in ("coded", settings), ("single", _single_antenna(settings)):
+        options = dict(receiver_options)
+        if options.get("detector") == "suboptimal" and name == "single":
+            del options["detector"]
+        channel = channel_for(link.tx_antennas)
+        received = received_payloads(payloads, link, channel, snr_db, snr_type, **options)
+        errors[name] = np.array([*map(wrong_bits, payloads, received)])
+
+    sent = np.hstack([*Framer(settings).burst(payloads[0][:_DRAWN_BYTES], 0)])
+    paths = channel_for(len(sent))._paths(0, 0)
+    heard = Propagation([paths])(sent)[:1, paths.precursor :][:, : sent.shape[1]]
+    bits = np.array([8 * len(payload) for payload in payloads])
+    return Comparison(settings.scheme, snr_db, bits, errors, np.vstack([sent, heard]))
+
+
+def _single_antenna(settings: link_settings) -> link_settings:
+    scheme = SCHEMES[settings.scheme].single
+    cannot_send = scheme == "diff-ofdm" and settings.modulation == "dcm"
+    modulation = "qpsk" if cannot_send else settings.modulation
+    return replace(settings, scheme=scheme, tx_antennas=1, modulation=modulation)
