@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..impulse._pulses import bandpass_pulse, gaussian_pulse
 from ..runtime._arguments import choice
 from ..sim import _budget
-from ..sim._plot import new_figure
+from ..sim._budget_picture import draw_budget
 from ._flags import PICTURE_TYPES, check_output
 
-_SAMPLE_RATE = 100e9
 _FLAGS: dict[str, dict[str, tuple[float, str, str]]] = {
     "range": {
         "ebn0": (24.7, "DB", "that the link needs; find it with sweep"),
@@ -85,11 +83,9 @@ def _run(arguments: argparse.Namespace) -> int:
     distances = arguments.distance * np.array([0.2, 0.5, 1, 2, 5])
     rates = _rate(arguments, distances) / 1e6
     seconds = _budget.coherence_time(arguments.speed, arguments.carrier)
-    if arguments.gaussian:
-        pulse = gaussian_pulse(_SAMPLE_RATE, 1e-9 * arguments.gaussian)
-    else:
-        pulse = bandpass_pulse(_SAMPLE_RATE, arguments.low, arguments.high)
-    frequencies, levels = _budget.spectrum_db(pulse, _SAMPLE_RATE)
+    frequencies, levels = _budget.pulse_spectrum(
+        1e-9 * arguments.gaussian, arguments.low, arguments.high
+    )
 
     print(f"Rate that leaves an Eb/N0 of {arguments.ebn0:g} dB")
     for distance, rate in zip(distances, rates, strict=True):
@@ -102,37 +98,15 @@ def _run(arguments: argparse.Namespace) -> int:
     print("\nThe pulse under each mask")
     for name in _budget.MASKS:
         peak, limit = _budget.allowed_peak(name, frequencies, levels)
-        total = peak + 10 * np.log10(np.sum(10 ** (levels / 10)))
+        total = peak + _budget.total_db(levels)
         print(
             f"  {name:14} peak {peak:6.1f} dBm/MHz, in all {total:6.1f} dBm, "
             f"limited at {limit / 1e9:.2f} GHz"
         )
 
-    figure = new_figure(10, 4)
-    left, right = figure.subplots(1, 2)
-    left.loglog(distances, rates, "o-")
-    left.set(
-        xlabel="distance (m)", ylabel="rate (Mb/s)", title=f"Eb/N0 {arguments.ebn0:g} dB"
+    figure = draw_budget(
+        distances, rates, arguments.ebn0, frequencies, levels, arguments.eirp
     )
-    for name, style in zip(_budget.MASKS, ("-", "--", ":"), strict=True):
-        right.plot(
-            frequencies / 1e9, _budget.mask_levels(name, frequencies), style, label=name
-        )
-    right.plot(
-        frequencies / 1e9,
-        levels + arguments.eirp,
-        "k",
-        label=f"pulse at {arguments.eirp:g}",
-    )
-    right.set(
-        xlabel="frequency (GHz)",
-        ylabel="mean EIRP (dBm/MHz)",
-        xlim=(0, 12),
-        ylim=(-100, -35),
-    )
-    right.legend(fontsize=8, loc="lower center")
-    for axes in (left, right):
-        axes.grid(alpha=0.3, which="both")
     figure.savefig(arguments.output, dpi=150)
     print(f"\nThe picture is in {arguments.output}.")
     return 0

@@ -2,19 +2,15 @@
 """uwbstc reproduce: the five papers' figures, and a table of their claims."""
 
 import argparse
-import time
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from ..codes._catalogue import DiversityWarning
-from ..papers._figure import Figure, Paper
-from ..papers._report import all_papers, claims_table, curves_of, picture, write_report
-from ..sim._engine import check, run_curves
-from ..sim._store import Store
+from ..papers._figure import Figure
+from ..papers._reproduction import Reproduction
 from ..sim._workers import open_workers
 from ._flags import add_flags
 from ._sweep import WORKERS
@@ -51,59 +47,17 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(run=_run)
 
 
-def _papers_with(is_wanted: Callable[[Figure], bool]) -> list[Paper]:
-    papers = (p._replace(figures=[*filter(is_wanted, p.figures)]) for p in all_papers())
-    return [paper for paper in papers if paper.figures]
-
-
-def _is_done(figure: Figure, store: Store) -> bool:
-    return all(
-        curve.is_settled(store.get(curve.setup, snr_db))
-        for curve in curves_of(figure, is_full=False)
-        for snr_db in curve.snrs_db
-    )
-
-
-def _chosen(starts: list[str]) -> list[Paper]:
-    names = [figure.name for paper in all_papers() for figure in paper.figures]
-    wanted = set() if starts else set(names)
-    for start in starts:
-        matches = {name for name in names if f"{name}-".startswith(f"{start}-")}
-        if not matches:
-            raise ValueError(f"there is no figure {start}; there are {', '.join(names)}")
-        wanted |= matches
-    return _papers_with(lambda figure: figure.name in wanted)
-
-
 def _run(arguments: argparse.Namespace) -> int:
     warnings.simplefilter("ignore", DiversityWarning)  # the papers chose these sizes
-    papers, directory = _chosen(arguments.figures), arguments.output
-    report, counts = directory / "README.md", directory / "counts.json"
-    if (
-        report.exists()
-        and "uwbstc reproduce" not in report.read_text(errors="replace")[:99]
-    ):
-        raise ValueError(f"this would overwrite {report}; name another directory with -o")
-    figures = [figure for paper in papers for figure in paper.figures]
-    curves = [curves_of(figure, arguments.full) for figure in figures]
-    directory.mkdir(parents=True, exist_ok=True)
-    store, sweep_id = Store(counts), check([])
-    total = sum(len(curve.snrs_db) for group in curves for curve in group)
+    job = Reproduction(arguments.figures, arguments.output, arguments.full)
     with (
         open_workers(arguments.workers or 0, arguments.scheduler or "") as workers,
-        tqdm(total=total, unit=" points", leave=False, disable=None) as bar,
+        tqdm(total=job.points, unit=" points", leave=False, disable=None) as bar,
     ):
-        for figure, group in zip(figures, curves, strict=True):
-            began = time.monotonic()
-            run_curves(group, sweep_id, store, workers, lambda *_: bar.update())
-            picture(figure, store).savefig(directory / f"{figure.name}.png", dpi=100)
-            bar.write(f"{figure.name:14}{time.monotonic() - began:4.0f} s  {figure.title}")
-    # The page also keeps the figures of earlier runs into this directory.
-    write_report(report, _papers_with(lambda figure: _is_done(figure, store)), store)
-    print(
-        "",
-        *claims_table(papers, store),
-        f"The table and the pictures are in {report}.",
-        sep="\n",
-    )
+
+        def show(figure: Figure, seconds: float) -> None:
+            bar.write(f"{figure.name:14}{seconds:4.0f} s  {figure.title}")
+
+        job.run(workers, bar.update, show)
+    print("", *job.claims(), f"The table and the pictures are in {job.report}.", sep="\n")
     return 0

@@ -10,12 +10,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..channel._emulator import SNR_LABELS
-from ..ofdm._mode import OFDM_SCHEMES
 from ..runtime._arguments import choice, whole
 from ..sim._experiment import LEVELS, experiment
-from ..sim._plot import Line, draw_lines, new_figure
-from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point, varied
+from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point
+from ..sim._sweep_picture import curve_label, draw_sweep
 from ._channel_flags import CHANNEL
 from ._flag import Flag, given, integer, option, yes_or_no
 from ._flags import PICTURE_TYPES, add_flags, check_output
@@ -190,16 +188,9 @@ def _run(arguments: argparse.Namespace) -> int:
             **given(arguments, _EFFORT),
         )
     axis = next(iter(variations)) if variations and len(snrs_db) == 1 else ""
-    _draw(points, curves, axis).savefig(picture, dpi=200)
+    draw_sweep(points, curves, axis).savefig(picture, dpi=200)
     print(f"The table is in {arguments.output}, and the picture in {picture}.")
     return 0
-
-
-def _label(row: dict[str, Any]) -> str:
-    return ", ".join(
-        value if isinstance(value, str) else f"{name.replace('_', ' ')} {value:g}"
-        for name, value in row.items()
-    )
 
 
 def _row(point: sweep_point, row: dict[str, Any]) -> str:
@@ -209,39 +200,6 @@ def _row(point: sweep_point, row: dict[str, Any]) -> str:
         else f"below {rate.high:.1e}"
         for rate in (point.ser, point.ber)
     )
-    name = f"{_label(row)} {'bound' if point.setup.level == 'bound' else ''}".strip()
+    name = f"{curve_label(row)} {'bound' if point.setup.level == 'bound' else ''}".strip()
     rates = f"{point.snr_db:6g} dB  SER {ser:30} BER {ber:30}"
     return f"{rates} {point.realisations:6} channels  {name}".rstrip()
-
-
-def _draw(
-    points: list[sweep_point], curves: dict[experiment, dict[str, Any]], axis: str
-) -> Any:
-    is_coded = all(setup.scheme in OFDM_SCHEMES for setup in curves)
-    lines: dict[tuple[str, bool], Line] = {}
-    for point in points:
-        row, is_bound = dict(curves[point.setup]), point.setup.level == "bound"
-        x = row.pop(axis, point.snr_db)
-        line = lines.setdefault(
-            (_label(row), is_bound), Line(_label(row), [], [], is_bound)
-        )
-        line.x.append(x)
-        line.rates.append(point.ber if is_coded else point.ser)
-    first = points[0].setup
-    changing = varied(curves)
-    title = [
-        Path(getattr(first, name)).name
-        for name in ("scheme", "channel")
-        if name not in changing
-    ]
-    snr_label = "SNR" if "snr_type" in changing else SNR_LABELS[first.snr_type]
-    if axis:
-        title.append(f"{snr_label} {points[0].snr_db:g} dB")
-    labels = {
-        "title": ", ".join(title),
-        "xlabel": axis.replace("_", " ") or f"{snr_label} (dB)",
-        "ylabel": f"{'bit' if is_coded else 'symbol'} error rate",
-    }
-    figure = new_figure()
-    draw_lines(figure.subplots(), [*lines.values()], labels)
-    return figure

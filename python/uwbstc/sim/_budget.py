@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..channel._room import LIGHT_SPEED
+from ..impulse._pulses import bandpass_pulse, gaussian_pulse
 from ..runtime._arguments import Array, positive, within
 
 _NOISE_DBM_PER_HZ = -173.83
 _SYMBOL_SECONDS = 312.5e-9
+_PULSE_SAMPLE_RATE = 100e9
 
 # Mean EIRP in dBm/MHz, from each frequency in GHz upwards.
 _FCC_EDGES = (0.96, 1.61, 1.99, 3.1, 10.6)
@@ -90,6 +92,19 @@ def spectrum_db(pulse: Array, sample_rate: float) -> tuple[Array, Array]:
     return np.fft.rfftfreq(size, 1 / sample_rate), 10 * np.log10(
         power / power.max() + 1e-30
     )
+
+
+def pulse_spectrum(gaussian_width: float, low: float, high: float) -> tuple[Array, Array]:
+    """Of the papers' pulse, or with no width, of the pulse that fills the band."""
+    if gaussian_width:
+        pulse = gaussian_pulse(_PULSE_SAMPLE_RATE, gaussian_width)
+    else:
+        pulse = bandpass_pulse(_PULSE_SAMPLE_RATE, low, high)
+    return spectrum_db(pulse, _PULSE_SAMPLE_RATE)
+
+
+def total_db(levels_db: Array) -> float:
+    return float(10 * np.log10(np.sum(10 ** (levels_db / 10))))
 
 
 def allowed_peak(name: str, frequencies: Array, levels_db: Array) -> tuple[float, float]:
