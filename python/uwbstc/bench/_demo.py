@@ -20,16 +20,6 @@ from ..runtime._arguments import Array
 
 _PACKETS = 100
 _DRAWN_BYTES = 100
-# Eb/N0 at which a short file shows errors.
-_SNR_DB = {
-    "diff-ppm": 16,
-    "repetition": 20,
-    "dstfc": 12,
-    "diff-ofdm": 12,
-    "stfc": 9,
-    "ofdm": 9,
-}
-_OTHER_SNR_DB = 14
 
 
 @dataclass(frozen=True)
@@ -57,11 +47,11 @@ def compare(
 ) -> Comparison:
     """`channel_for` takes the transmit antennas. No SNR means one that suits the scheme."""
     if snr_db is None:
-        snr_db = _SNR_DB.get(settings.scheme, _OTHER_SNR_DB)
+        snr_db = SCHEMES[settings.scheme].demo_snr_db
     errors = {}
     for name, link in ("coded", settings), ("single", _single_antenna(settings)):
         options = dict(receiver_options)
-        if options.get("detector") == "suboptimal" and name == "single":
+        if options.get("detector") in set(settings.detectors) - set(link.detectors):
             del options["detector"]
         channel = channel_for(link.tx_antennas)
         received = received_payloads(payloads, link, channel, snr_db, snr_type, **options)
@@ -76,6 +66,5 @@ def compare(
 
 def _single_antenna(settings: link_settings) -> link_settings:
     scheme = SCHEMES[settings.scheme].single
-    cannot_send = scheme == "diff-ofdm" and settings.modulation == "dcm"
-    modulation = "qpsk" if cannot_send else settings.modulation
+    modulation = SCHEMES[scheme].stand_ins.get(settings.modulation, settings.modulation)
     return replace(settings, scheme=scheme, tx_antennas=1, modulation=modulation)

@@ -32,7 +32,7 @@ def noise_settings(settings: link_settings) -> dict[str, float]:
 
 
 def feedback_states(settings: link_settings) -> int:
-    return 6 if settings.scheme == "alamouti-ppm" and settings.tx_antennas == 3 else 1
+    return SCHEMES[settings.scheme].feedback_states(settings.tx_antennas)
 
 
 class Framer:

@@ -2,10 +2,10 @@
 """The table of schemes, which the command, the packet blocks and the sweeps share."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,6 +93,19 @@ def _linear(name: str, tx: int, positions: int, amplitudes: int) -> PulseCode:
     )
 
 
+class Family(NamedTuple):
+    """PPM or OFDM, with the conventions that its papers simulate by."""
+
+    name: str
+    channel: str
+    shadowing: str
+    burst: int  # symbols for each channel realisation
+
+
+PPM = Family("ppm", channel="cm2", shadowing="link", burst=500)
+OFDM = Family("ofdm", channel="cm1", shadowing="none", burst=9594)
+
+
 @dataclass(frozen=True)
 class Scheme:
     number: int  # in a packet's header, so it never changes
@@ -102,40 +115,79 @@ class Scheme:
     pulse_code: Callable[[int, int, int], PulseCode] | None = None
     tx_antennas: int = 2  # by default
     positions: int = 4  # by default
+    #: The states that a receiver chooses among, by transmit antennas. Otherwise there is 1.
+    feedback: Mapping[int, int] = field(default_factory=dict)
+    #: For a modulation that it cannot send, the one that it sends in a comparison.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    #: Its paper's positions are one pulse apart, and not beyond each other's echoes.
+    has_adjacent_positions: bool = False
+    #: Its paper's fingers are then as far apart as all the positions together.
+    has_sparse_fingers: bool = False
+    #: Whether the differential paper's bound on the error rate holds for it.
+    has_differential_bound: bool = False
+    #: An Eb/N0 at which a short file shows errors.
+    demo_snr_db: float = 14
+
+    @property
+    def family(self) -> Family:
+        return PPM if self.pulse_code else OFDM
 
     def detector(self, name: str) -> str:
         """An empty name means the best one. For OFDM, "ml" means "soft"."""
-        if name == "ml" and self.pulse_code is None:
+        if name == "ml" and self.family is OFDM:
             return "soft"
         return choice("detector", name or self.detectors[0], self.detectors)
 
+    def feedback_states(self, tx_antennas: int) -> int:
+        return self.feedback.get(tx_antennas, 1)
 
-def _linear_scheme(number: int, name: str, tx_antennas: int = 2) -> dict[str, Scheme]:
-    return {name: Scheme(number, ("ml",), "ppm", partial(_linear, name), tx_antennas)}
+
+def _linear_scheme(number: int, name: str, **special: Any) -> dict[str, Scheme]:
+    return {name: Scheme(number, ("ml",), "ppm", partial(_linear, name), **special)}
 
 
 _DIFFERENTIAL = ("tracking", "ml", "peak", "simplified")
 _VITERBI = ("soft", "hard")
+_TWO_PASS = ("two-pass", *_VITERBI)
 
 SCHEMES = {
     "diff-ppm": Scheme(
-        0, _DIFFERENTIAL, "diff-ppm", partial(_differential, False), positions=2
+        0,
+        _DIFFERENTIAL,
+        "diff-ppm",
+        partial(_differential, False),
+        positions=2,
+        has_differential_bound=True,
+        demo_snr_db=16,
     ),
-    "alamouti-ppm": Scheme(1, ("ml", "suboptimal"), "ppm", _alamouti, positions=2),
-    "dstfc": Scheme(2, ("two-pass", *_VITERBI), "diff-ofdm"),
-    **_linear_scheme(3, "antenna-permutation"),
-    **_linear_scheme(4, "antenna-modulation"),
-    **_linear_scheme(5, "position-permutation"),
-    **_linear_scheme(6, "position-combining"),
+    "alamouti-ppm": Scheme(
+        1, ("ml", "suboptimal"), "ppm", _alamouti, positions=2, feedback={3: 6}
+    ),
+    "dstfc": Scheme(2, _TWO_PASS, "diff-ofdm", demo_snr_db=12),
+    **_linear_scheme(3, "antenna-permutation", has_adjacent_positions=True),
+    **_linear_scheme(4, "antenna-modulation", has_adjacent_positions=True),
+    **_linear_scheme(
+        5, "position-permutation", has_adjacent_positions=True, has_sparse_fingers=True
+    ),
+    **_linear_scheme(
+        6, "position-combining", has_adjacent_positions=True, has_sparse_fingers=True
+    ),
     **_linear_scheme(7, "ppm", tx_antennas=1),
-    **_linear_scheme(8, "multiplexing"),
+    **_linear_scheme(8, "multiplexing", has_adjacent_positions=True),
     "repetition": Scheme(
-        9, _DIFFERENTIAL, "diff-ppm", partial(_differential, True), positions=2
+        9,
+        _DIFFERENTIAL,
+        "diff-ppm",
+        partial(_differential, True),
+        positions=2,
+        demo_snr_db=20,
     ),
-    **_linear_scheme(10, "cda"),
-    "ofdm": Scheme(11, _VITERBI, "ofdm", tx_antennas=1),
-    "diff-ofdm": Scheme(12, ("two-pass", *_VITERBI), "diff-ofdm", tx_antennas=1),
-    "stfc": Scheme(13, _VITERBI, "ofdm"),
+    **_linear_scheme(10, "cda", has_adjacent_positions=True, has_sparse_fingers=True),
+    "ofdm": Scheme(11, _VITERBI, "ofdm", tx_antennas=1, demo_snr_db=9),
+    "diff-ofdm": Scheme(
+        12, _TWO_PASS, "diff-ofdm", tx_antennas=1, stand_ins={"dcm": "qpsk"}, demo_snr_db=12
+    ),
+    "stfc": Scheme(13, _VITERBI, "ofdm", demo_snr_db=9),
 }
 
 

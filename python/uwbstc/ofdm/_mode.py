@@ -7,7 +7,6 @@ from typing import Any
 from .. import _native
 from ..runtime._arguments import positive, whole
 
-OFDM_SCHEMES = ("dstfc", "diff-ofdm", "stfc", "ofdm")
 BAND_SPACING = 528e6
 _MIDDLE_BAND = 2
 

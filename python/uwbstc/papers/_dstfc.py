@@ -4,6 +4,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ..burst._schemes import SCHEMES
 from ..sim._experiment import experiment
 from ..sim._tally import Rate
 from ._figure import (
@@ -27,7 +28,7 @@ _UNSTATED = "the paper does not say whether it interleaves, and these do not"
 
 
 def _curve(name: str, scheme: str, channel: str, rx: int = 1, **changes: Any) -> Series:
-    antennas = 2 if "stfc" in scheme else 1
+    antennas = SCHEMES[scheme].tx_antennas
     setup = replace(
         _PAPERS, scheme=scheme, tx_antennas=antennas, rx_antennas=rx, channel=channel
     )

@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 from scipy.special import ndtr
 
+from ..burst._schemes import SCHEMES
 from ..impulse._slot_model import duration_matrix
 from ..runtime._arguments import MAX_SAMPLES, Array, whole
 from ..runtime._kernels import encode
@@ -19,10 +20,9 @@ class DifferentialBound:
     """Eq. 35 and 36 of the differential paper, which take all noise as Gaussian."""
 
     def __init__(self, model: PulseModel) -> None:
-        setup = model.setup
-        if (setup.scheme, setup.detector) != ("diff-ppm", "ml") or model.realisation(0)[
-            0
-        ].ndim > 3:
+        setup, scheme = model.setup, SCHEMES[model.setup.scheme]
+        overlaps = model.realisation(0)[0].ndim > 3
+        if not scheme.has_differential_bound or setup.detector != "ml" or overlaps:
             raise ValueError(
                 "the differential bound is for diff-ppm with 'ml', without overlap"
             )

@@ -90,14 +90,13 @@ class experiment:
         for field in fields(self):
             values[field.name] = _as(field.type, field.name, values[field.name])
         scheme = scheme_named(self.scheme)
-        is_ofdm = scheme.pulse_code is None
         values.update(
             tx_antennas=self.tx_antennas or scheme.tx_antennas,
             positions=self.positions or scheme.positions,
             detector=scheme.detector(self.detector or "ml"),
-            channel=self.channel or ("cm1" if is_ofdm else "cm2"),
-            shadowing=self.shadowing or ("none" if is_ofdm else "link"),
-            burst=whole("burst", self.burst, 0, _MOST_BURST) or (9594 if is_ofdm else 500),
+            channel=self.channel or scheme.family.channel,
+            shadowing=self.shadowing or scheme.family.shadowing,
+            burst=whole("burst", self.burst, 0, _MOST_BURST) or scheme.family.burst,
         )
         choice("pulse", self.pulse, ("gaussian", "rrc"))
         choice("snr_type", self.snr_type, SNR_LABELS)

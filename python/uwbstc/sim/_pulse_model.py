@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..burst._schemes import PulseCode
+from ..burst._schemes import SCHEMES, PulseCode
 from ..channel._emulator import noise_density
 from ..channel._mimo import mimo_channel
 from ..channel._response import impulse_response
@@ -17,8 +17,6 @@ from ..runtime._arguments import Array, whole, within
 from ._experiment import PULSE_SAMPLE_RATE, channel_of, experiment
 
 _ECHO_NS = 100  # the papers take the echoes to end by then
-_ADJACENT = ("antenna-permutation", "antenna-modulation", "multiplexing")
-_FULL_RATE = ("position-permutation", "position-combining", "cda")
 _CHANNEL_FIELDS = {
     *("tx_antennas", "rx_antennas", "channel", "channel_rate", "antenna_spacing"),
     *("delay_spread", "shadowing", "align_links", "seed", "pulse"),
@@ -36,8 +34,8 @@ class PulseModel:
     def __init__(self, setup: experiment, code: PulseCode) -> None:
         if setup.doppler:
             raise ValueError("doppler needs level 'packet' for the PPM schemes")
-        most_bits = 3 if (setup.scheme, code.tx_antennas) == ("alamouti-ppm", 3) else 0
-        whole("feedback_bits", setup.feedback_bits, 0, most_bits)
+        states = SCHEMES[setup.scheme].feedback_states(code.tx_antennas)
+        whole("feedback_bits", setup.feedback_bits, 0, (states - 1).bit_length())
         self.setup, self.code = setup, code
         self.is_complex = setup.pulse == "rrc"
         if self.is_complex:
@@ -66,12 +64,12 @@ class PulseModel:
         self.realisation(0)
 
     def _timing(self) -> tuple[int, int, int]:
-        setup = self.setup
-        is_adjacent = setup.scheme in _ADJACENT + _FULL_RATE
+        setup, scheme = self.setup, SCHEMES[self.setup.scheme]
+        is_adjacent = scheme.has_adjacent_positions
         spacing = setup.position_spacing or (setup.pulse_width if is_adjacent else _ECHO_NS)
         is_apart = spacing >= _ECHO_NS
         finger_spacing = setup.pulse_width
-        if setup.scheme in _FULL_RATE and not is_apart:
+        if scheme.has_sparse_fingers and not is_apart:
             finger_spacing = setup.positions * spacing
         self._overlap = "frames" if setup.frame else "none" if is_apart else "positions"
         return (

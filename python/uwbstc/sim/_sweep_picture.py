@@ -4,8 +4,8 @@
 from pathlib import Path
 from typing import Any
 
+from ..burst._schemes import OFDM, SCHEMES
 from ..channel._emulator import SNR_LABELS
-from ..ofdm._mode import OFDM_SCHEMES
 from ._experiment import experiment
 from ._plot import Line, draw_lines, new_figure
 from ._sweep import sweep_point, varied
@@ -22,7 +22,7 @@ def draw_sweep(
     points: list[sweep_point], curves: dict[experiment, dict[str, Any]], axis: str
 ) -> Any:
     """`curves` has the values that name each one. An empty `axis` means the SNR."""
-    is_coded = all(setup.scheme in OFDM_SCHEMES for setup in curves)
+    is_coded = all(SCHEMES[setup.scheme].family is OFDM for setup in curves)
     lines: dict[tuple[str, bool], Line] = {}
     for point in points:
         row, is_bound = dict(curves[point.setup]), point.setup.level == "bound"
