@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _native
-from ..runtime._arguments import Array, whole
+from ..runtime._arguments import Array
 from . import _preamble
 from ._framing import CHECK_BYTES, feedback_states, payload_format
 from ._header import FORMAT_VERSION, PAYLOAD_START, Header, HeaderReader
 from ._history import MOST_APPENDED, History
 from ._preamble import Acquisition
 from ._schemes import SCHEMES
-from ._settings import MOST_ANTENNAS, fingerprint, link_settings
+from ._settings import ReceiverSettings, fingerprint, link_settings
 
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
 _MOST_DELAY: int = _native.acquirer.most_delay
@@ -69,17 +69,18 @@ class Deframer:
         self,
         settings: link_settings,
         rx_antennas: int,
-        fingers: int = 10,
-        detector: str = "",
+        fingers: int = ReceiverSettings.fingers,
+        detector: str = ReceiverSettings.detector,
         dump: Callable[[dict[str, Any]], None] | None = None,
     ) -> None:
-        self.rx_antennas = whole("rx_antennas", rx_antennas, 1, MOST_ANTENNAS)
+        own = ReceiverSettings(rx_antennas, fingers, detector)
+        self.rx_antennas = own.rx_antennas
         self._settings, self._fingerprint = settings, fingerprint(settings)
         self._format = payload_format(settings)
         self._reader = self._format.reader(
             self.rx_antennas,
-            whole("fingers", fingers, 1, 1024),
-            SCHEMES[settings.scheme].detector(detector),
+            own.fingers,
+            SCHEMES[settings.scheme].detector(own.detector),
             keep_signals=dump is not None,
         )
         self._acquirer = _native.acquirer(_preamble.soundings(settings.tx_antennas).T)

@@ -6,16 +6,43 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from ..ofdm._mode import ofdm_mode
+from ..ofdm._mode import ModeKeywords, ofdm_mode
 from ..runtime._arguments import whole
-from ._schemes import PulseCode, scheme_named
+from ..runtime._setting import (
+    as_given,
+    check_settings,
+    converted,
+    declared,
+    like,
+    setting,
+    with_keyword_help,
+)
+from ._schemes import OFDM, SCHEMES, PulseCode, scheme_named
 
 MOST_ANTENNAS = 8
 _MOST_CODEWORD_SAMPLES = 2**15
+# What every fingerprint holds, in this order. Stored bursts depend on it: add nothing.
+_FORMAT_1 = (
+    *("scheme", "tx_antennas", "positions", "amplitudes", "spacing"),
+    *("rate", "modulation", "window", "interleave", "fft_size", "training"),
+)
 
 
+@dataclass(frozen=True, kw_only=True)
+class LinkKeywords(ModeKeywords):
+    """Declare a new link setting here, with a default that leaves the signal as it was:
+
+        gap: int = setting(0, "zeros after a burst", unit="SAMPLES", limits=(0, 4096))
+
+    link_settings and experiment inherit it as a keyword argument. It then has its flag,
+    and its place in recordings, fingerprints and sweeps. If experiment has an argument of
+    that name already, declare it in link_settings itself, so that the argument stays put.
+    """
+
+
+@with_keyword_help
 @dataclass(frozen=True)
-class link_settings:
+class link_settings(LinkKeywords):
     """What a transmitter and its receiver must agree on. Times are in samples.
 
     Args:
@@ -28,27 +55,42 @@ class link_settings:
         rate, modulation, window, training, interleave, fft_size: for OFDM, as in ofdm_mode.
     """
 
-    scheme: str = "dstfc"
-    tx_antennas: int = 0
-    positions: int = 0
-    amplitudes: int = 1
-    spacing: int = 32
-    rate: float = 320
-    modulation: str = ""
-    window: int = 0
-    training: int = 6
-    interleave: bool = True
-    fft_size: int = 128
+    scheme: str = setting("dstfc", ", ".join(SCHEMES), choices=SCHEMES)
+    tx_antennas: int = setting(
+        0,
+        "transmit antennas",
+        limits=(0, MOST_ANTENNAS),
+        flag="tx",
+        default_text="2; 1 for ppm, ofdm and diff-ofdm",
+    )
+    positions: int = setting(
+        0, "PPM positions", limits=(0, 256), default_text="2 or 4, by scheme", family="ppm"
+    )
+    amplitudes: int = setting(
+        1, "PAM amplitudes, for the full-rate codes", limits=(1, 256), family="ppm"
+    )
+    spacing: int = setting(
+        32,
+        "between PPM positions",
+        unit="SAMPLES",
+        limits=(_native.pulse_rake.taps, 256),
+        family="ppm",
+    )
+    rate: float = like(ofdm_mode, "rate", check=as_given)
+    modulation: str = like(ofdm_mode, "modulation", check=as_given)
+    window: int = like(
+        ofdm_mode, "window", default=0, default_text="{}, a whole packet", check=as_given
+    )
+    training: int = like(ofdm_mode, "training", limits=(1, 64))
+    interleave: bool = like(ofdm_mode, "interleave", check=as_given)
+    fft_size: int = like(ofdm_mode, "fft_size", check=as_given)
 
     def __post_init__(self) -> None:
-        scheme = scheme_named(self.scheme)
-        antennas = whole("tx_antennas", self.tx_antennas, 0, MOST_ANTENNAS)
+        check_settings(self)
+        scheme = SCHEMES[self.scheme]
         vars(self).update(
-            tx_antennas=antennas or scheme.tx_antennas,
-            positions=whole("positions", self.positions, 0, 256) or scheme.positions,
-            amplitudes=whole("amplitudes", self.amplitudes, 1, 256),
-            spacing=whole("spacing", self.spacing, _native.pulse_rake.taps, 256),
-            training=whole("training", self.training, 1, 64),
+            tx_antennas=self.tx_antennas or scheme.tx_antennas,
+            positions=self.positions or scheme.positions,
         )
         try:
             self._check_code()
@@ -69,6 +111,34 @@ class link_settings:
             raise ValueError(f"tx_antennas must be {needed}, not {self.tx_antennas}")
 
 
+@dataclass(frozen=True)
+class ReceiverSettings:
+    """What a receiver chooses by itself."""
+
+    rx_antennas: int = setting(
+        1,
+        "receive antennas",
+        limits=(1, MOST_ANTENNAS),
+        flag="rx",
+        default_text="{}, or a recording's",
+        group="receiver",
+    )
+    fingers: int = setting(
+        10, "Rake fingers", limits=(1, 1024), group="receiver", family="ppm"
+    )
+    detector: str = setting(
+        "",
+        "tracking, ml, peak or simplified for diff-ppm; ml or suboptimal for alamouti-ppm; "
+        "two-pass, soft or hard for OFDM",
+        default_text="the best",
+        check=as_given,
+        group="receiver",
+    )
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+
+
 def pulse_code(settings: link_settings) -> PulseCode | None:
     build = scheme_named(settings.scheme).pulse_code
     if build is None:
@@ -77,33 +147,37 @@ def pulse_code(settings: link_settings) -> PulseCode | None:
 
 
 def tone_mode(settings: link_settings) -> ofdm_mode:
-    return ofdm_mode(
-        settings.scheme,
-        settings.rate,
-        settings.modulation,
-        window=settings.window,
-        training=settings.training,
-        interleave=settings.interleave,
-        fft_size=settings.fft_size,
-    )
+    return converted(settings, ofdm_mode)
 
 
 def settings_in_use(settings: link_settings) -> dict[str, Any]:
-    """The values that shape the signal, in a fixed form."""
-    used: dict[str, Any] = {"scheme": settings.scheme, "tx_antennas": settings.tx_antennas}
-    if scheme_named(settings.scheme).pulse_code:
-        names = "positions", "amplitudes", "spacing"
-        return used | {name: getattr(settings, name) for name in names}
-    mode = tone_mode(settings)
-    form = _native.ofdm_format(mode)
-    used |= {"rate": round(mode.rate, 1), "modulation": form.modulation}
-    used |= {name: getattr(mode, name) for name in ("window", "interleave", "fft_size")}
-    return used if form.code.differential else used | {"training": mode.training}
+    """The values that shape the signal, in a fixed form: a recording's metadata.
+
+    One that format 1 does not list is left out while it has its default, so that adding a
+    setting changes no fingerprint and no recording.
+    """
+    family, values = scheme_named(settings.scheme).family, dict(vars(settings))
+    if family is OFDM:
+        mode = tone_mode(settings)
+        form = _native.ofdm_format(mode)
+        values |= vars(mode) | {"rate": round(mode.rate, 1), "modulation": form.modulation}
+        if form.code.differential:
+            del values["training"]
+    known = declared(link_settings)
+    changed = {name for name in known if getattr(settings, name) != known[name].default}
+    return {
+        name: values[name]
+        for name in (*_FORMAT_1, *sorted(changed.difference(_FORMAT_1)))
+        if name in values and known[name].family in ("", family.name)
+    }
 
 
 def fingerprint(settings: link_settings) -> int:
     """16 bits that a header carries, so that a receiver can tell that it is set wrongly."""
-    text = " ".join(map(str, settings_in_use(settings).values()))
+    text = " ".join(
+        str(value) if name in _FORMAT_1 else f"{name}={value}"
+        for name, value in settings_in_use(settings).items()
+    )
     return zlib.crc32(text.encode()) % 2**16
 
 

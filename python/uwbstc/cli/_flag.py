@@ -2,8 +2,10 @@
 """One flag: its description, and its value. One that is not given is None."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+
+from ..runtime._setting import declared
 
 
 def integer(text: str) -> int:
@@ -21,6 +23,31 @@ class Flag(NamedTuple):
     type: Callable[[str], Any]
     metavar: str
     help: str
+
+
+_BY_TYPE: dict[type, tuple[Callable[[str], Any], str]] = {
+    int: (integer, "N"),
+    float: (float, "X"),
+    str: (str, "NAME"),
+    bool: (yes_or_no, "yes|no"),
+}
+
+
+def flags_of(owner: type, group: str) -> dict[str, Flag]:
+    """The flags for the settings that a class declares under this heading."""
+    flags = {}
+    for name, known in declared(owner).items():
+        if known.group == group:
+            parse, unit = _BY_TYPE[known.type]
+            text = known.described().replace("%", "%%")  # as argparse wants it
+            flags[known.flag or name] = Flag(parse, known.unit or unit, text)
+    return flags
+
+
+def arguments_of(owner: type, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of flags, by the names that the class has for them."""
+    names = {known.flag: name for name, known in declared(owner).items()}
+    return {names.get(flag, flag): value for flag, value in values.items()}
 
 
 def option(name: str) -> str:

@@ -10,63 +10,33 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..burst._schemes import OFDM, PPM
 from ..runtime._arguments import choice, whole
-from ..sim._experiment import LEVELS, experiment
+from ..sim._experiment import experiment
 from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point
 from ..sim._sweep_picture import curve_label, draw_sweep
 from ._channel_flags import CHANNEL
-from ._flag import Flag, given, integer, option, yes_or_no
+from ._flag import Flag, arguments_of, flags_of, given, integer, option
 from ._flags import PICTURE_TYPES, add_flags, check_output
-from ._link_flags import ANTENNAS, RECEIVER, SIGNAL
+from ._link_flags import SIGNAL
 
-_FIELDS = {"tx": "tx_antennas", "rx": "rx_antennas"}
-
-
-def _help(flags: dict[str, Flag], **texts: str) -> dict[str, Flag]:
-    return flags | {name: flags[name]._replace(help=text) for name, text in texts.items()}
-
-
-_SIGNAL = _help(
-    SIGNAL,
-    spacing="between positions, for --pulse rrc and packets (default: 32)",
-    window="OFDM blocks per reference (default: 25)",
-    training="reference blocks, for ofdm and stfc (default: 0, the true channel)",
-) | {
-    "tfc": Flag(integer, "N", "the hopping code, 1 to 10 (default: 0, none)"),
-    "feedback_bits": Flag(integer, "N", "for alamouti-ppm with --tx 3 (default: 0)"),
-    "pulse": Flag(
-        str, "gaussian|rrc", "the papers' pulse (default), or the packet radio's"
+_SNRS_DB = "0:2:30"
+_SIGNAL = SIGNAL | flags_of(experiment, "signal")  # in the other commands' order
+_RECEIVER = flags_of(experiment, "receiver")
+_CHANNEL = CHANNEL | {
+    "channel": CHANNEL["channel"]._replace(
+        help=CHANNEL["channel"].help.replace(
+            f"{PPM.channel})", f"{PPM.channel}; {OFDM.channel} for OFDM)"
+        )
     ),
-    "pulse_width": Flag(float, "NS", "of the Gaussian pulse (default: 0.5)"),
-    "position_spacing": Flag(float, "NS", "(default: 100, or the pulse's width, by paper)"),
-    "frame": Flag(float, "NS", "(default: so long that no echo reaches the next)"),
-    "repetitions": Flag(integer, "N", "frames per symbol duration (default: 1)"),
+    "snr": Flag(str, "VALUES", f"in dB (default: {_SNRS_DB})"),
+    **{
+        name: flag
+        for name, flag in flags_of(experiment, "channel").items()
+        if name not in CHANNEL
+    },
 }
-_RECEIVER = (
-    ANTENNAS
-    | _help(RECEIVER, detector="as for rx (default: ml; soft for OFDM)")
-    | {
-        "finger_spacing": Flag(float, "NS", "(default: the paper's)"),
-        "cancel_echoes": Flag(yes_or_no, "yes|no", "with --frame (default: yes)"),
-    }
-)
-_CHANNEL = _help(
-    CHANNEL, channel=CHANNEL["channel"].help.replace("cm2)", "cm2; cm1 for OFDM)")
-) | {
-    "snr": Flag(str, "VALUES", "in dB (default: 0:2:30)"),
-    "shadowing": Flag(str, "link|common|none", "(default: link; none for OFDM)"),
-    "align_links": Flag(
-        yes_or_no, "yes|no", "count time from each first ray (default: yes)"
-    ),
-}
-_METHOD = {
-    "level": Flag(
-        str, "|".join(LEVELS), "kernels (default), the packet radio, or a formula"
-    ),
-    "burst": Flag(
-        integer, "SYMBOLS", "for each channel (default: 500; 9594 bits for OFDM)"
-    ),
-}
+_METHOD = flags_of(experiment, "method")
 _SETTINGS = {
     k: v for k, v in (_SIGNAL | _RECEIVER | _CHANNEL | _METHOD).items() if k != "snr"
 }
@@ -146,11 +116,11 @@ def _variations(texts: list[str]) -> dict[str, list[Any]]:
 def _experiment(values: dict[str, Any]) -> experiment:
     for name in ("tx", "positions", "burst"):  # to experiment, 0 means the default
         whole(option(name), values.get(name, 1), 1)
-    return experiment(**{_FIELDS.get(name, name): value for name, value in values.items()})
+    return experiment(**arguments_of(experiment, values))
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    snrs_db = parse_values("--snr", arguments.snr or "0:2:30", float)
+    snrs_db = parse_values("--snr", arguments.snr or _SNRS_DB, float)
     variations = _variations(arguments.vary)
     rows = [
         dict(zip(variations, values, strict=True))

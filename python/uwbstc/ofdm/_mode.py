@@ -5,14 +5,32 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from ..runtime._arguments import positive, whole
+from ..runtime._arguments import positive
+from ..runtime._setting import check_settings, setting, with_keyword_help
 
 BAND_SPACING = 528e6
 _MIDDLE_BAND = 2
 
 
+def _name(name: str, value: Any) -> str:
+    return str(value or "")
+
+
+def _truth(name: str, value: Any) -> bool:
+    return bool(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModeKeywords:
+    """Declare a new setting of the MB-OFDM stages here, with family="ofdm".
+
+    ofdm_mode, link_settings and experiment all inherit it, as a keyword argument.
+    """
+
+
+@with_keyword_help
 @dataclass(frozen=True)
-class ofdm_mode:
+class ofdm_mode(ModeKeywords):
     """What the MB-OFDM stages of a link must agree on. It is modelled on ECMA-368.
 
     Args:
@@ -33,28 +51,34 @@ class ofdm_mode:
             spike. The demodulator turns them back.
     """
 
-    scheme: str = "dstfc"
-    rate: float = 320
-    modulation: str = ""
-    tfc: int = 0
-    window: int = 25
-    training: int = 6
-    interleave: bool = True
-    fft_size: int = 128
-    suffix: int = 37
-    chirp: bool = True
+    # The kernels hold the limits, as C++ callers need them too.
+    scheme: str = setting("dstfc", "dstfc, stfc, diff-ofdm or ofdm")
+    rate: float = setting(
+        320,
+        "the MB-OFDM mode, from 53.3 to 480",
+        unit="MBPS",
+        check=positive,
+        family="ofdm",
+    )
+    modulation: str = setting(
+        "",
+        "bpsk, qpsk, 8psk or dcm",
+        default_text="the rate's own",
+        check=_name,
+        family="ofdm",
+    )
+    tfc: int = setting(
+        0, "the hopping code, 1 to 10", default_text="{}, none", family="ofdm"
+    )
+    window: int = setting(25, "OFDM blocks per reference", family="ofdm")
+    training: int = setting(6, "reference blocks, for ofdm and stfc", family="ofdm")
+    interleave: bool = setting(True, "for OFDM", check=_truth, family="ofdm")
+    fft_size: int = setting(128, "from 64 to 1024", family="ofdm")
+    suffix: int = setting(37, "the zeros after each symbol", unit="SAMPLES", family="ofdm")
+    chirp: bool = setting(True, "make each reference a chirp", check=_truth, family="ofdm")
 
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = {
-            "scheme": str(self.scheme),
-            "rate": positive("rate", self.rate),
-            "modulation": str(self.modulation or ""),
-            "interleave": bool(self.interleave),
-            "chirp": bool(self.chirp),
-        }
-        for name in ("tfc", "window", "training", "fft_size", "suffix"):
-            checked[name] = whole(name, getattr(self, name), 0, 2**31 - 1)
-        vars(self).update(checked)
+        check_settings(self)
         _native.ofdm_format(self)
 
     @property

@@ -2,27 +2,27 @@
 """One curve's settings."""
 
 import warnings
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from ..burst._schemes import scheme_named
-from ..burst._settings import link_settings
+from ..burst._schemes import OFDM, PPM, scheme_named
+from ..burst._settings import LinkKeywords, ReceiverSettings, link_settings
 from ..channel._choice import channel_model
 from ..channel._emulator import SNR_LABELS
 from ..channel._mimo import mimo_channel
-from ..runtime._arguments import choice, whole, within
+from ..ofdm._mode import ofdm_mode
+from ..runtime._setting import check_settings, declared, like, setting, with_keyword_help
 
 LEVELS = ("slot", "packet", "bound")
 PULSE_SAMPLE_RATE = 20e9
 BASEBAND_SAMPLE_RATE = 528e6
-_MOST_BURST = 10**6
-_GAUSSIAN = ("pulse_width", "position_spacing", "finger_spacing", "frame")
-_PULSES = ("amplitudes", "fingers", "feedback_bits", "spacing", "repetitions", *_GAUSSIAN)
-_TONES = ("rate", "modulation", "window", "interleave", "fft_size", "tfc")
+_WITHOUT_PACKETS = ("slot", "bound")
+_GAUSSIAN: dict[str, Any] = {"unit": "NS", "family": "ppm", "pulse": "gaussian"}
 
 
+@with_keyword_help
 @dataclass(frozen=True)
-class experiment:
+class experiment(LinkKeywords):
     """A link to simulate. A 0 or an empty name means the convention of the scheme's paper.
 
     Args:
@@ -50,85 +50,121 @@ class experiment:
         seed: of the channels, the data and the noise.
     """
 
-    scheme: str = "dstfc"
-    tx_antennas: int = 0
-    rx_antennas: int = 1
-    positions: int = 0
-    amplitudes: int = 1
-    fingers: int = 10
-    detector: str = ""
-    feedback_bits: int = 0
-    pulse: str = "gaussian"
-    spacing: int = 32
-    pulse_width: float = 0.5
-    position_spacing: float = 0.0
-    finger_spacing: float = 0.0
-    frame: float = 0.0
-    repetitions: int = 1
-    cancel_echoes: bool = True
-    rate: float = 320.0
-    modulation: str = ""
-    window: int = 25
-    training: int = 0
-    interleave: bool = True
-    fft_size: int = 128
-    tfc: int = 0
-    channel: str = ""
-    channel_rate: float = 0.0
-    antenna_spacing: float = 0.1
-    delay_spread: float = 5.0
-    shadowing: str = ""
-    align_links: bool = True
-    doppler: float = 0.0
-    snr_type: str = "ebn0"
-    level: str = "slot"
-    burst: int = 0
-    seed: int = 0
+    scheme: str = like(link_settings, "scheme")
+    tx_antennas: int = like(link_settings, "tx_antennas")
+    rx_antennas: int = like(ReceiverSettings, "rx_antennas")
+    # Positions and training get a value below, whatever the family.
+    positions: int = like(link_settings, "positions", family="")
+    amplitudes: int = like(link_settings, "amplitudes")
+    fingers: int = like(ReceiverSettings, "fingers")
+    detector: str = setting(
+        "", "as for rx", default_text="ml; soft for OFDM", group="receiver"
+    )
+    feedback_bits: int = setting(
+        0, "for alamouti-ppm with --tx 3", family="ppm", levels=_WITHOUT_PACKETS
+    )
+    pulse: str = setting(
+        "gaussian",
+        "the papers' pulse (default), or the packet radio's",
+        choices=("gaussian", "rrc"),
+        unit="gaussian|rrc",
+        default_text="",
+    )
+    spacing: int = like(
+        link_settings,
+        "spacing",
+        help="between positions, for --pulse rrc and packets",
+        pulse="rrc",
+    )
+    pulse_width: float = setting(0.5, "of the Gaussian pulse", **_GAUSSIAN)
+    position_spacing: float = setting(
+        0.0, "", default_text="100, or the pulse's width, by paper", **_GAUSSIAN
+    )
+    finger_spacing: float = setting(
+        0.0, "", default_text="the paper's", group="receiver", **_GAUSSIAN
+    )
+    frame: float = setting(
+        0.0, "", default_text="so long that no echo reaches the next", **_GAUSSIAN
+    )
+    repetitions: int = setting(
+        1, "frames per symbol duration", family="ppm", levels=_WITHOUT_PACKETS
+    )
+    cancel_echoes: bool = setting(True, "with --frame", group="receiver")
+    rate: float = like(ofdm_mode, "rate", default=float(ofdm_mode.rate))
+    modulation: str = like(ofdm_mode, "modulation")
+    window: int = like(ofdm_mode, "window")
+    training: int = like(
+        ofdm_mode, "training", default=0, default_text="{}, the true channel", family=""
+    )
+    interleave: bool = like(ofdm_mode, "interleave")
+    fft_size: int = like(ofdm_mode, "fft_size")
+    tfc: int = like(ofdm_mode, "tfc", levels=_WITHOUT_PACKETS)
+    # Those without help have the flag that every command's channel has.
+    channel: str = setting("", "", group="channel")
+    channel_rate: float = setting(0.0, "", group="channel")
+    antenna_spacing: float = setting(0.1, "", group="channel")
+    delay_spread: float = setting(5.0, "", group="channel")
+    shadowing: str = setting(
+        "",
+        "",
+        unit="link|common|none",
+        default_text=f"{PPM.shadowing}; {OFDM.shadowing} for OFDM",
+        group="channel",
+    )
+    align_links: bool = setting(True, "count time from each first ray", group="channel")
+    doppler: float = setting(0.0, "", group="channel")
+    snr_type: str = setting("ebn0", "", choices=SNR_LABELS, group="channel")
+    level: str = setting(
+        "slot",
+        "kernels (default), the packet radio, or a formula",
+        choices=LEVELS,
+        unit="|".join(LEVELS),
+        default_text="",
+        group="method",
+    )
+    burst: int = setting(
+        0,
+        "for each channel",
+        unit="SYMBOLS",
+        limits=(0, 10**6),
+        default_text=f"{PPM.burst}; {OFDM.burst} bits for OFDM",
+        group="method",
+    )
+    seed: int = setting(0, "", group="channel")
 
     def __post_init__(self) -> None:
-        values = vars(self)
-        for field in fields(self):
-            values[field.name] = _as(field.type, field.name, values[field.name])
+        check_settings(self)
         scheme = scheme_named(self.scheme)
-        values.update(
+        vars(self).update(
             tx_antennas=self.tx_antennas or scheme.tx_antennas,
             positions=self.positions or scheme.positions,
             detector=scheme.detector(self.detector or "ml"),
             channel=self.channel or scheme.family.channel,
             shadowing=self.shadowing or scheme.family.shadowing,
-            burst=whole("burst", self.burst, 0, _MOST_BURST) or scheme.family.burst,
+            burst=self.burst or scheme.family.burst,
         )
-        choice("pulse", self.pulse, ("gaussian", "rrc"))
-        choice("snr_type", self.snr_type, SNR_LABELS)
-        if choice("level", self.level, LEVELS) == "packet":
-            values.update(pulse="rrc", training=self.training or link_settings.training)
-
-
-def _as(kind: Any, name: str, value: Any) -> Any:
-    if kind is bool and value not in (True, False):
-        raise ValueError(f"{name} must be True or False, not {value!r}")
-    if kind is int:
-        return whole(name, value, 0, 2**31 - 1)
-    return within(name, value, 0, 1e13) if kind is float else kind(value)
+        if self.level == "packet":
+            vars(self).update(pulse="rrc", training=self.training or link_settings.training)
 
 
 def check_use(setup: experiment) -> None:
     """Warns of another family's settings, and refuses those that cannot be honoured."""
+    family = scheme_named(setup.scheme).family
+    for name, known in declared(experiment).items():
+        if getattr(setup, name) == known.default:
+            continue
+        if known.family not in ("", family.name):
+            warnings.warn(f"{name} has no effect on {setup.scheme}", stacklevel=1)
+        if setup.level not in (known.levels or _usual_levels(name)):
+            raise ValueError(f"level {setup.level!r} does not take {name}")
+        if family is PPM and known.pulse not in ("", setup.pulse):
+            raise ValueError(f"pulse {setup.pulse!r} does not take {name}")
 
-    def changed(*names: str) -> list[str]:
-        return [name for name in names if getattr(setup, name) != getattr(experiment, name)]
 
-    is_ofdm = scheme_named(setup.scheme).pulse_code is None
-    for name in changed(*(_PULSES if is_ofdm else _TONES)):
-        warnings.warn(f"{name} has no effect on {setup.scheme}", stacklevel=1)
-    if setup.level == "packet" and (
-        names := changed("tfc", "feedback_bits", "repetitions")
-    ):
-        raise ValueError(f"level 'packet' does not take {names[0]}")
-    if not is_ofdm and (
-        names := changed(*(_GAUSSIAN if setup.pulse == "rrc" else ["spacing"]))
-    ):
-        raise ValueError(f"pulse {setup.pulse!r} does not take {names[0]}")
+def _usual_levels(name: str) -> tuple[str, ...]:
+    """Only packets are made from link_settings: the other levels would ignore a keyword."""
+    is_link_only = name in declared(LinkKeywords) and name not in declared(ofdm_mode)
+    return ("packet",) if is_link_only else LEVELS
 
 
 def channel_of(setup: experiment, *, is_complex: bool, seed: int) -> mimo_channel:

@@ -14,13 +14,10 @@ from ..impulse._interference import collected, shared_noise
 from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
 from ..runtime._arguments import Array, whole, within
+from ..runtime._setting import declared
 from ._experiment import PULSE_SAMPLE_RATE, channel_of, experiment
 
 _ECHO_NS = 100  # the papers take the echoes to end by then
-_CHANNEL_FIELDS = {
-    *("tx_antennas", "rx_antennas", "channel", "channel_rate", "antenna_spacing"),
-    *("delay_spread", "shadowing", "align_links", "seed", "pulse"),
-}
 _NEARLY_WHITE = 0.05
 _MOST_SHARED_FINGERS = 2048
 
@@ -58,9 +55,7 @@ class PulseModel:
         if self.correlation is not None:
             name = "with shared noise, positions * fingers"
             whole(name, code.positions * setup.fingers, 1, _MOST_SHARED_FINGERS)
-        self._channel_key = experiment(
-            "cda", **{name: getattr(setup, name) for name in _CHANNEL_FIELDS}
-        )
+        self._channel_key = _channel_part(setup)
         self.realisation(0)
 
     def _timing(self) -> tuple[int, int, int]:
@@ -96,6 +91,21 @@ class PulseModel:
         return noise_density(
             snr_db, self.setup.snr_type, energy, bits, samples, self.is_complex
         )
+
+
+def _channel_part(setup: experiment) -> experiment:
+    """Without the settings that leave the channels alone, so that curves can share them."""
+    channel = {
+        name: getattr(setup, name)
+        for name, known in declared(experiment).items()
+        if known.group == "channel"
+    }
+    return experiment(
+        tx_antennas=setup.tx_antennas,
+        rx_antennas=setup.rx_antennas,
+        pulse=setup.pulse,
+        **channel,
+    )
 
 
 @lru_cache(16)

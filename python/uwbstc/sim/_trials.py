@@ -28,6 +28,7 @@ from ..ofdm._mode import needs_csi, ofdm_mode, tone_layout
 from ..ofdm._modem import tone_gains
 from ..runtime._arguments import Array, whole
 from ..runtime._kernels import encode, run_kernel
+from ..runtime._setting import converted
 from ._bounds import DifferentialBound, UnionBound
 from ._experiment import channel_of, check_use, experiment
 from ._pulse_model import PulseModel, forget_channels
@@ -150,8 +151,7 @@ class _Tones:
     def __init__(self, setup: experiment) -> None:
         if setup.level == "bound":
             raise ValueError(f"{setup.scheme} has no bound; only the PPM schemes have")
-        names = "rate", "modulation", "tfc", "window", "training", "interleave", "fft_size"
-        mode = ofdm_mode(setup.scheme, **{name: getattr(setup, name) for name in names})
+        mode = converted(setup, ofdm_mode)
         whole(
             f"{setup.scheme}: tx_antennas",
             setup.tx_antennas,
@@ -202,14 +202,7 @@ class _Tones:
 
 class _Packets:
     def __init__(self, setup: experiment) -> None:
-        names = ["tx_antennas", "positions", "amplitudes", "spacing", "rate", "modulation"]
-        names += ["window", "interleave", "fft_size"]
-        self._setup = setup
-        self._link = link_settings(
-            setup.scheme,
-            training=setup.training,
-            **{name: getattr(setup, name) for name in names},
-        )
+        self._setup, self._link = setup, converted(setup, link_settings)
         code = pulse_code(self._link)
         self._alphabet = code.alphabet if code else 2
         self._packing = Packing(self._alphabet)
