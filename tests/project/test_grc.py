@@ -10,6 +10,7 @@ import pytest
 import yaml
 from flowgraph import run
 from gnuradio import gr, uwbstc
+from gnuradio.grc.core.cache import Cache
 from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).parents[2]
@@ -35,7 +36,11 @@ def platform():
     platform = Platform(version=gr.version(), prefs=gr.prefs())
     stock = Path(gr.prefix(), "share/gnuradio/grc/blocks")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", os.devnull)
+        # Keep out of the user's cache, whose place each version of GRC names differently.
+        patch.setattr(
+            "gnuradio.grc.core.platform.Cache",
+            lambda _, **options: Cache(os.devnull, **options),
+        )
         platform.build_library([str(stock), str(ROOT / "grc")])
     return platform
 
