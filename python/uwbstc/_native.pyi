@@ -1,51 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from typing import Any
+"""The C++ blocks. The same module holds the private kernels."""
 
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
+from ._native_kernels import *  # noqa: F403
 from .codes._dispersion import dispersion_code
 from .ofdm._mode import ofdm_mode
 
-# The kernels and constants, which are private.
-BURST_TAG: Any
-DATA_TONES: Any
-GNURADIO_VERSION: Any
-LEAST_SPAN: Any
-MAX_NODES: Any
-SECOND_PASS_MEMORY: Any
-TRACKING_MEMORY: Any
-VERSION: Any
-acquirer: Any
-add_noise: Any
-alamouti_ppm_code: Any
-best_feedback: Any
-bytes_of: Any
-c32vector: Any
-convolver: Any
-copy_usable: Any
-demodulator: Any
-diff_ppm_code: Any
-echo_window: Any
-f32vector: Any
-finger_layout: Any
-input_has_ended: Any
-is_negative_polarity: Any
-linear_ppm_code: Any
-modulator: Any
-ofdm_format: Any
-owner_count: Any
-place_rays: Any
-preamble_detector: Any
-pulse_frame: Any
-pulse_rake: Any
-resample: Any
-run_kernels: Any
-search_options: Any
-simd_targets: Any
-tone_code: Any
-tone_layout: Any
-u8vector: Any
+VERSION: str
+GNURADIO_VERSION: str
+BURST_TAG: str
+MAX_NODES: int
+SECOND_PASS_MEMORY: float
+TRACKING_MEMORY: float
 
 class coder_block(gr.block):  # type: ignore[misc]
     def faults(self) -> dict[str, int]: ...

@@ -20,7 +20,7 @@ from ._schemes import SCHEMES
 from ._settings import ReceiverSettings, fingerprint, link_settings
 
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
-_MOST_DELAY: int = _native.acquirer.most_delay
+_MOST_DELAY = _native.acquirer.most_delay
 _PROFILE_START, _PROFILE_LENGTH = -16, 128
 
 
@@ -101,7 +101,7 @@ class Deframer:
         self._offset, self._time = offset, time
         self._origin = self._history.end
         self._detector = _native.preamble_detector(self.rx_antennas, self._origin // 2)
-        self._detections: deque[Any] = deque()
+        self._detections: deque[_native.detection] = deque()
 
     def feed(self, rows: Sequence[Array]) -> Iterator[packet]:
         history = self._history
@@ -118,7 +118,7 @@ class Deframer:
                     self._begin(burst)
             yield from self._advance()
 
-    def _examine(self, detection: Any) -> _Burst | None:
+    def _examine(self, detection: _native.detection) -> _Burst | None:
         history = self._history
         acquisition = self._acquirer.acquire(history.samples, history.first, detection)
         if acquisition is None:
@@ -206,8 +206,6 @@ class Deframer:
 
     def _write_dump(self, found: Acquisition, signals: dict[str, Array]) -> None:
         if self._dump:
-            estimates = {
-                name: getattr(found, name) for name in ("frequency", "dc", "noise")
-            }
+            estimates = {"frequency": found.frequency, "dc": found.dc, "noise": found.noise}
             offset = self._offset + found.start - self._origin
             self._dump({"offset": offset, **estimates, **signals})

@@ -18,7 +18,7 @@ class History:
     def __init__(self, antennas: int) -> None:
         self._buffer = np.zeros((antennas, _CAPACITY), np.complex64)
         self.first = 0
-        self.end: int = _native.LEAST_SPAN
+        self.end = _native.LEAST_SPAN
 
     @property
     def samples(self) -> Array:

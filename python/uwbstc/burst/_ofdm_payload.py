@@ -3,7 +3,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -42,13 +41,13 @@ class OfdmFormat:
         frames = -(-(8 * length + _TAIL_BITS) // self._frame_bits)
         rounds = frames * self._frame_symbols // self._round
         windows = -(-rounds // (self._window - 1))
-        return int((rounds + windows * self._references) * self._round)
+        return (rounds + windows * self._references) * self._round
 
     def samples(self, length: int) -> int:
         return self.symbols(length) * self._symbol_length
 
     @cached_property
-    def _stages(self) -> list[Any]:
+    def _stages(self) -> list[_native.coder]:
         mode, gain = self.mode, self.symbol_energy**0.5
         modulator = _native.modulator(tone_layout(mode), mode.tx_antennas, gain, LIMIT)
         return [*tone_stages(mode), modulator]
@@ -81,7 +80,7 @@ class OfdmReader:
         self._pieces: list[Array] = []
 
     def position(self) -> int:
-        return int(self._demodulator.position(0))
+        return self._demodulator.position(0)
 
     def advance(self, history: History) -> bool:
         while count := min(self._left, self._batch):
@@ -101,7 +100,7 @@ class OfdmReader:
             ).tobytes()
 
     def delay(self) -> float:
-        return float(self._demodulator.delay())
+        return self._demodulator.delay()
 
     def channel(self) -> Array | None:
         code = self._format.code

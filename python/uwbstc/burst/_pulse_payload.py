@@ -3,7 +3,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from ._schemes import PulseCode
 
 _PEAK = 0.7
 _PHASES = 32  # of the matched filter, within a sample
-_TAPS: int = _native.pulse_rake.taps
+_TAPS = _native.pulse_rake.taps
 _COHERENT_TRAINING = 24
 _DIFFERENTIAL_TRAINING = 4
 _LEAD_IN = 8  # symbols that let the tracking detector build its reference
@@ -127,7 +126,7 @@ class PulseReader:
         )
         self._delays = self._placed(acquisition, first - 1)
         self._rake.start(acquisition.lock(PAYLOAD_START, first - 1), self._delays.tolist())
-        self._decoder: Any = self._decoder_for(feedback)
+        self._decoder = self._decoder_for(feedback)
         self._decoder.restart()
         self._scale = acquisition.scales[:, None, None]
         self._length = length
@@ -151,14 +150,14 @@ class PulseReader:
         )
 
     def position(self) -> int:
-        return int(self._rake.position(0))
+        return self._rake.position(0)
 
     def advance(self, history: History) -> bool:
         while count := min(self._left, self._batch):
             if self._rake.position(count) + LOOK_AHEAD > history.end:
                 return False
             fingers = self._rake.read(history.samples, history.first, count)
-            if self._format.code.is_coherent:
+            if isinstance(self._decoder, _native.coherent_decoder):
                 self._decoder.set_csi(self._pilots() / self._format.code.peak)
             self._symbols.append(
                 run_kernel(self._decoder, fingers, np.uint8, ends_burst=False, strict=False)
@@ -174,7 +173,7 @@ class PulseReader:
         yield (data ^ _WHITENING[: self._length]).tobytes()
 
     def delay(self) -> float:
-        return float(self._rake.delay())
+        return self._rake.delay()
 
     def channel(self) -> Array | None:
         code = self._format.code

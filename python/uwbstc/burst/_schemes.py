@@ -26,9 +26,11 @@ class PulseCode:
     peak: float  # no slot has a larger amplitude
     is_coherent: bool
     #: Takes a feedback state.
-    encoder: Callable[[int], Any]
-    #: Takes a finger layout, a detector, search options and a feedback state.
-    decoder: Callable[[Any, str, Any, int], Any]
+    encoder: Callable[[int], _native.coder]
+    #: The string names a detector, and the number is a feedback state.
+    decoder: Callable[
+        [_native.finger_layout, str, _native.search_options, int], _native.coder
+    ]
 
     @property
     def slots(self) -> int:

@@ -5,7 +5,6 @@ Bad data raises ValueError here, where a block would count it and go on.
 """
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -77,7 +76,7 @@ def alamouti_ppm_feedback(csi: ArrayLike, feedback_bits: int = 3) -> int:
     if channel.shape[2] != 3:
         raise ValueError(f"csi must be for 3 transmit antennas, not {channel.shape[2]}")
     rows = np.concatenate([channel.real, channel.imag])
-    return int(_native.best_feedback(rows, whole("feedback_bits", feedback_bits, 1, 3)))
+    return _native.best_feedback(rows, whole("feedback_bits", feedback_bits, 1, 3))
 
 
 def linear_ppm_encode(symbols: ArrayLike, code: dispersion_code) -> Array:
@@ -124,7 +123,7 @@ def dstfc_demap(
     return run_kernel(demapper, samples.astype(np.complex64), np.float32).ravel()
 
 
-def _finger_samples(fingers: ArrayLike) -> tuple[Array, Any]:
+def _finger_samples(fingers: ArrayLike) -> tuple[Array, _native.finger_layout]:
     samples = finite_array("fingers", fingers, "rx_antennas", "slots", "fingers")
     is_complex = np.iscomplexobj(samples)
     layout = _native.finger_layout(
@@ -134,7 +133,10 @@ def _finger_samples(fingers: ArrayLike) -> tuple[Array, Any]:
 
 
 def _decode_coherently(
-    decoder: Any, samples: Array, csi: ArrayLike, noise_correlation: ArrayLike | None
+    decoder: _native.coherent_decoder,
+    samples: Array,
+    csi: ArrayLike,
+    noise_correlation: ArrayLike | None,
 ) -> Array:
     if noise_correlation is not None:
         decoder.set_noise_correlation(noise_correlation)

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole chain of MB-OFDM kernels, on arrays. Each call is one burst."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,7 +12,7 @@ from ._mode import ofdm_mode, tone_layout
 OFDM_DETECTORS = ("soft", "hard", "two-pass")
 
 
-def tone_stages(mode: ofdm_mode) -> list[Any]:
+def tone_stages(mode: ofdm_mode) -> list[_native.coder]:
     """The kernels from bits to tones."""
     form = _native.ofdm_format(mode)
     return [
@@ -49,7 +47,7 @@ class ToneDecoder:
         self._stages.append(form.descrambler(0))
 
     def set_csi(self, csi: ArrayLike) -> None:
-        if not hasattr(self._stages[0], "set_csi"):
+        if not isinstance(self._stages[0], _native.tone_demapper):
             raise ValueError("detector 'two-pass' takes no channel knowledge")
         self._stages[0].set_csi(csi)
 

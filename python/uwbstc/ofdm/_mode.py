@@ -83,12 +83,12 @@ class ofdm_mode(ModeKeywords):
 
     @property
     def tx_antennas(self) -> int:
-        return int(_native.ofdm_format(self).code.tx_antennas)
+        return _native.ofdm_format(self).code.tx_antennas
 
     @property
     def code_rate(self) -> str:
         """For convolutional_encoder and viterbi_decoder."""
-        return str(_native.ofdm_format(self).code_rate)
+        return _native.ofdm_format(self).code_rate
 
     @property
     def data_tones(self) -> int:
@@ -102,12 +102,12 @@ class ofdm_mode(ModeKeywords):
     @property
     def frame_bits(self) -> int:
         """A burst, with its six tail bits, is filled to a multiple of this."""
-        return int(_native.ofdm_format(self).frame_bits)
+        return _native.ofdm_format(self).frame_bits
 
     @property
     def bits_per_tone(self) -> float:
         """Information bits per tone that is sent: the emulator's bits_per_symbol."""
-        symbols = int(_native.ofdm_format(self).frame_symbols)
+        symbols = _native.ofdm_format(self).frame_symbols
         return self.frame_bits / symbols / self._used_tones()
 
     @property
@@ -123,14 +123,14 @@ class ofdm_mode(ModeKeywords):
 
     def _used_tones(self) -> int:
         layout = tone_layout(self)
-        return len(layout.data) + len(layout.pilots) + 2 * int(layout.guards_per_side)
+        return len(layout.data) + len(layout.pilots) + 2 * layout.guards_per_side
 
 
-def tone_layout(mode: ofdm_mode | None) -> Any:
+def tone_layout(mode: ofdm_mode | None) -> _native.tone_layout:
     """Without a mode there are only the 100 data tones."""
     settings = ofdm_mode(chirp=False) if mode is None else mode
     return _native.tone_layout(_native.ofdm_format(settings), mode is None)
 
 
 def needs_csi(mode: ofdm_mode) -> bool:
-    return bool(_native.ofdm_format(mode).code.references == 0)
+    return _native.ofdm_format(mode).code.references == 0

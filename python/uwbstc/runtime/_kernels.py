@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Calls a C++ kernel on arrays that have a row per port."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -11,7 +9,7 @@ from ._arguments import Array
 
 
 def run_kernel(
-    kernel: Any,
+    kernel: _native.coder | list[_native.coder],
     ports: Array,
     dtype: DTypeLike,
     *,
@@ -24,7 +22,7 @@ def run_kernel(
     """
     stages = kernel if isinstance(kernel, list) else [kernel]
     raw = np.ascontiguousarray(ports).reshape(len(ports), -1).view(np.uint8)
-    return np.asarray(_native.run_kernels(stages, raw, np.dtype(dtype), ends_burst, strict))
+    return _native.run_kernels(stages, raw, np.dtype(dtype), ends_burst, strict)
 
 
 def checked_bytes(name: str, values: ArrayLike) -> Array:
@@ -37,7 +35,7 @@ def checked_bytes(name: str, values: ArrayLike) -> Array:
     return array.astype(np.uint8, copy=False)
 
 
-def encode(encoder: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:
+def encode(encoder: _native.coder, name: str, values: ArrayLike, dtype: DTypeLike) -> Array:
     """Checks a user's symbols or bits, and runs them as one burst."""
     array = checked_bytes(name, values)
     if encoder.pads and (missing := -len(array) % encoder.input_items):

@@ -8,7 +8,6 @@ results do not depend on who computes them, or on which other SNRs are asked for
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -75,16 +74,16 @@ class _Slots:
             _MOST_FINGER_VALUES,
         )
         self._encoder, self._decoder = cache(code.encoder), cache(self._make_decoder)
-        if code.is_coherent:
-            self._decoder(0).set_csi(self._model.realisation(0)[0])
+        if isinstance(decoder := self._decoder(0), _native.coherent_decoder):
+            decoder.set_csi(self._model.realisation(0)[0])
 
-    def _make_decoder(self, state: int) -> Any:
+    def _make_decoder(self, state: int) -> _native.coder:
         setup, model = self._model.setup, self._model
         kind = "complex" if model.is_complex else "real"
         layout = _native.finger_layout(setup.rx_antennas, setup.fingers, kind)
         options = _native.search_options(_native.MAX_NODES, setup.cancel_echoes)
         decoder = self._code.decoder(layout, setup.detector, options, state)
-        if self._code.is_coherent and model.correlation is not None:
+        if isinstance(decoder, _native.coherent_decoder) and model.correlation is not None:
             decoder.set_noise_correlation(model.correlation)
         return decoder
 
@@ -115,7 +114,7 @@ class _Slots:
         slots = encode(self._encoder(state), "symbols", sent, np.float32)
         clean = noiseless_fingers(slots, csi, code.positions)
         decoder = self._decoder(state)
-        if code.is_coherent:
+        if isinstance(decoder, _native.coherent_decoder):
             decoder.set_csi(csi)
         errors = []
         for snr_db in snrs_db:
