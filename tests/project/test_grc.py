@@ -10,8 +10,7 @@ import pytest
 import yaml
 from flowgraph import run
 from gnuradio import gr, uwbstc
-from gnuradio.grc.core.cache import Cache
-from gnuradio.grc.core.platform import Platform
+from gnuradio.grc.core.platform import Cache, Platform
 
 ROOT = Path(__file__).parents[2]
 DEFINITIONS = {
