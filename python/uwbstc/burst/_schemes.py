@@ -53,7 +53,7 @@ def _differential(repetition: bool, tx: int, positions: int, amplitudes: int) ->
         peak=1,
         is_coherent=False,
         encoder=lambda _: code.encoder(),
-        decoder=lambda layout, detector, *_: code.decoder(
+        decoder=lambda layout, detector, _, __: code.decoder(
             layout, detector, _native.TRACKING_MEMORY
         ),
     )
