@@ -67,7 +67,7 @@ parameters:
     default: None
     hide: ${ 'part' if 'file' in str(model) else 'all' }
 -   id: mat_variable
-    label: MATLAB Variable
+    label: Variable
     dtype: string
     default: ''
     hide: ${ 'part' if 'file' in str(model) else 'all' }
@@ -75,6 +75,33 @@ parameters:
     label: Normalise
     dtype: bool
     default: 'True'
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: trim
+    label: Trim
+    dtype: bool
+    default: 'True'
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: ports
+    label: Ports (TX:RX)
+    dtype: string
+    default: ''
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: domain
+    label: Domain
+    dtype: enum
+    default: "''"
+    options: ["''", "'time'", "'frequency'", "'fft'"]
+    option_labels: [As the File Says, Time, Frequency, FFT Order]
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: span
+    label: Span (Hz:Hz)
+    dtype: string
+    default: ''
+    hide: ${ 'part' if 'file' in str(model) else 'all' }
+-   id: iq_pairs
+    label: I and Q Columns
+    dtype: bool
+    default: 'False'
     hide: ${ 'part' if 'file' in str(model) else 'all' }
 -   id: sample_rate
     label: Sample Rate (Hz)
@@ -142,7 +169,7 @@ parameters:
     label: Align Links
     dtype: bool
     default: 'True'
-    hide: ${ 'part' if 'cm' in str(model) else 'all' }
+    hide: ${ 'part' if 'cm' in str(model) or 'file' in str(model) else 'all' }
 -   id: tx_gains
     label: TX Gains
     dtype: raw
@@ -156,6 +183,11 @@ parameters:
     label: Burst Tag
     dtype: string
     default: burst_start
+    hide: part
+-   id: tail
+    label: Tail (samples)
+    dtype: int
+    default: '0'
     hide: part
 
 inputs:
@@ -189,8 +221,9 @@ asserts:
 - ${ sample_type.dtype == 'complex' or not numpy.iscomplex(tx_gains).any() }
 - ${ 0 <= antenna_spacing <= 1 }
 - ${ len(room_size) == 3 and 2 <= min(room_size) and max(room_size) <= 100 }
-- ${ 'file' not in str(model) or path.lower().endswith(('.npy', '.mat', '.csv')) }
+- ${ 'file' not in str(model) or path.lower().endswith(('.npy', '.npz', '.mat', '.csv', '.s2p', '.s3p', '.s4p', '.s5p', '.s6p', '.s7p', '.s8p')) }
 - ${ file_rate >= 0 }
+- ${ tail >= 0 }
 - ${ 0 <= delay_spread <= 1000 }
 - ${ link is None or isinstance(link, uwbstc.link_settings) }
 
@@ -204,7 +237,8 @@ templates:
                 "'room'": f'uwbstc.room_channel({antenna_spacing}, ({room_size}), {line_of_sight})',
                 "'exponential'": f'uwbstc.exponential_channel({delay_spread})',
                 "'file'": f'uwbstc.measured_channel({path}, {file_rate}, time_axis={time_axis}, '
-                          f'variable={mat_variable}, normalise={normalise})',
+                          f'variable={mat_variable}, normalise={normalise}, trim={trim}, '
+                          f'ports={ports}, domain={domain}, span={span}, iq_pairs={iq_pairs})',
                 "'taps'": f'({taps})',
             }.get(str(model), model)
             gains = None if tx_gains() is None else f'({tx_gains})'
@@ -222,7 +256,7 @@ templates:
             bits_per_symbol=${bits_per_symbol}, samples_per_symbol=${samples_per_symbol},
         % endif
             block_length=${block_length}, hop_offsets=numpy.ravel((${hop_offsets})),
-            hop_length=${hop_length}, burst_tag=${burst_tag})
+            hop_length=${hop_length}, burst_tag=${burst_tag}, tail=${tail})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -232,9 +266,17 @@ documentation: |-
     Channel: AWGN gives every link a gain of 1. CM1 (line of sight) to CM4 (extreme) are the IEEE 802.15.3a models. Own Taps has shape (RX Antennas, TX Antennas, taps).
     Room: mirror-image echoes and diffuse clusters, in which the Antenna Spacing sets the correlation. It is only in the style of Kunisch and Pamp's model.
     Exponential: Rayleigh taps with this RMS Delay Spread, at any sample rate.
-    Measured: impulse responses from a .npy, .mat or .csv file, resampled from the File Rate (0 means the Sample Rate). Each row is a link; set Time Axis to 0 if each column is.
+    Measured: responses from a .npy, .npz, .mat, .csv or Touchstone file. The Seed picks the first realisation.
     Sample Rate: sets how many samples the echoes span.
-    Carrier: sets each ray's phase in complex baseband.
+    Carrier: sets each ray's phase in complex baseband, and picks the band from a network analyser's sweep.
+
+    File Rate: of the taps. 0 means that of the file's time axis, or else the Sample Rate.
+    Time Axis: 0 if each column is a link. Variable: the array in a .mat or .npz file, such as run.cir.
+    Normalise: scale to a mean link energy of 1.
+    Trim: drop the lead that all links share, and the noise after the echoes.
+    Ports: a network analyser's, such as 1,2:3,4. Two ports give S21.
+    Domain and Span: for a frequency response in a bare array, such as Frequency and 3.1e9:10.6e9.
+    I and Q Columns: for real columns that are I and Q in turn, with no headings.
 
     SNR: float("inf") turns the noise off.
     SNR Type: Eb/N0 and Es/N0 count transmitted energy. Received holds the ratio per sample, for each realisation and antenna.
@@ -249,5 +291,6 @@ documentation: |-
     Align Links: measure time from each link's first ray.
     TX Gains: an amplitude per antenna, such as [1, 0] for a dead one.
     Burst Tag: each burst gets a new realisation.
+    Tail: samples added at the end of the stream, for the echoes that outlast it.
 
 file_format: 1

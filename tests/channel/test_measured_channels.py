@@ -7,6 +7,8 @@ import scipy.io
 from flowgraph import noise
 from gnuradio import uwbstc
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*fs = 1e")
+
 LINKS = np.array([[1 + 2j, -0.5, 0.25j, 0, 3], [0, 1.5, 2 - 1j, 4, -1e-3]])
 
 
@@ -79,7 +81,9 @@ def test_resampling_keeps_the_frequency_response(
 ):
     taps = noise(rng, 128, dtype)
     np.save(tmp_path / "h.npy", taps)
-    measured = uwbstc.measured_channel(tmp_path / "h.npy", file_rate, normalise=False)
+    measured = uwbstc.measured_channel(
+        tmp_path / "h.npy", file_rate, normalise=False, domain="time"
+    )
     response = uwbstc.mimo_channel(
         1, 1, measured, sample_rate=rate, sample_type="complex"
     ).response()
@@ -116,7 +120,6 @@ MALFORMED = [
     ("a.csv", "1,2\n3,4\n5,6", "give time_axis"),
     ("a.csv", "0,1,2,3,4,5,6,7,8\n0,9,1,0,0,0,0,0,0", "like a time axis"),
     ("a.csv", "0.9x\n0.5\n0.1", "line 1: '0.9x' is not a number"),
-    ("a.csv", "I,Q\n1,2\n3,4\n5,6", "join I and Q"),
     ("a.mat", unknown_element_type, "not a whole MATLAB file"),
     ("a.csv", "1,2,3", "must hold 2 links, not 1"),
     ("a.npy", "text", "not a whole NumPy array"),

@@ -48,6 +48,12 @@ def noise_density(
     return np.full(len(link_energy), ratio / (bits_per_symbol if snr_type == "ebn0" else 1))
 
 
+def echo_samples(channel: mimo_channel) -> int:
+    """How long the first realisation's echoes outlast a stream."""
+    response = channel.response()
+    return int(response.taps.shape[2] - 1 - response.precursor)
+
+
 class channel_emulator(StreamBlock):
     """Sends P streams through a multipath channel to Q antennas, and adds white noise.
 
@@ -74,6 +80,8 @@ class channel_emulator(StreamBlock):
             the carrier. Echoes that arrive in another band's time are not heard.
         hop_length: the samples of each visit.
         burst_tag: key of the tag that begins a burst. With "", bursts change nothing.
+        tail: samples that are added at the end of the stream, for the echoes that outlast
+            it. They have noise too.
     """
 
     def __init__(
@@ -89,6 +97,7 @@ class channel_emulator(StreamBlock):
         hop_offsets: Sequence[float] = (0.0,),
         hop_length: int = 165,
         burst_tag: str = _native.BURST_TAG,
+        tail: int = 0,
     ) -> None:
         if not isinstance(channel, mimo_channel):
             raise ValueError(f"channel must be a mimo_channel, not {channel!r}")
@@ -109,6 +118,7 @@ class channel_emulator(StreamBlock):
         self._offsets = sorted({within("each offset", o, -1e12, 1e12) for o in offsets})
         self._hops = [self._offsets.index(offset) for offset in offsets]
         self._hop_length = whole("hop_length", hop_length, 1, MAX_SAMPLES)
+        self._tail = whole("tail", tail, 0, MAX_SAMPLES)
         self._precursor = self._draw(0).bands[0].precursor
         self._tag_spacing = math.inf
         if channel.doppler:
@@ -195,7 +205,10 @@ class channel_emulator(StreamBlock):
         return self._outputs.zeros(0)
 
     def _end_stream(self) -> Array:
-        return self._echoes[:, self._too_early : self._precursor]
+        tail = self._outputs.zeros(0)
+        if self._tail:
+            tail = self._propagate(self._inputs.zeros(self._tail), self._burst_items)
+        return np.hstack([tail, self._echoes[:, self._too_early : self._precursor]])
 
     def _next_origin(self) -> int:
         return self._burst_origin + self._burst_items

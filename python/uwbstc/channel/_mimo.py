@@ -17,6 +17,7 @@ from ..runtime._arguments import (
     whole,
     within,
 )
+from ._band import Band, in_band
 from ._exponential import draw_taps, exponential_channel
 from ._files import FILE_TYPES
 from ._ieee import MODELS, Model, draw_rays
@@ -24,7 +25,7 @@ from ._measured import measured_channel, measured_taps
 from ._propagation import Paths
 from ._response import impulse_response
 from ._room import draw_room, room_channel
-from ._sampling import precursor, sampled
+from ._sampling import precursor, sampled, turned
 
 CHANNELS = ("awgn", *MODELS, "room", "exponential")
 _SHADOWING_DB = 3.0
@@ -46,15 +47,16 @@ class mimo_channel:
             measured_channel; or taps of shape (Q, P, N).
         sample_rate: in Hz. It sets how many samples the echoes span.
         sample_type: "real" for carrier-less passband, or "complex" for baseband.
-        carrier: in Hz. It sets each ray's phase in complex baseband.
+        carrier: in Hz. It sets each ray's phase in complex baseband, and picks the band
+            from a network analyser's sweep.
         shadowing: 3 dB log-normal, for each "link", "common" to all, or "none". A
             room's is always common, and the other models have none.
         align_links: measure time from each link's first ray. If False, the links of
-            cm2 to cm4 begin at random times.
+            cm2 to cm4 begin at random times, and measured ones keep their relative delays.
         tx_gains: an amplitude for each transmit antenna; 0 is a dead one.
         doppler: the largest Doppler shift at the carrier, in Hz. Each ray turns at this
             rate times the cosine of its direction. It needs complex samples.
-        seed: a whole number.
+        seed: a whole number. A measured series begins at the realisation of this number.
     """
 
     def __init__(
@@ -116,7 +118,7 @@ class mimo_channel:
         else:
             taps = self._own_taps(self._model, number)
             steps = np.arange(taps.shape[2]) / self.sample_rate
-            links, lead = self._tap_parts(_turned(steps, taps, offset), number), 0
+            links, lead = self._tap_parts(turned(steps, taps, offset), number), 0
 
         length = max(link.shape[1] for link in links)
         taps = np.zeros((len(links[0]), len(links), length), np.result_type(*links))
@@ -154,28 +156,12 @@ class mimo_channel:
     def _measured(
         self, measured: measured_channel, number: int, offset: float
     ) -> tuple[list[Array], int]:
-        taps = measured_taps(measured, self.tx_antennas, self.rx_antennas, number)
-        rate = measured.sample_rate or self.sample_rate
-        steps = np.arange(taps.shape[2])
-        if np.iscomplexobj(taps) and self.dtype.kind != "c":
-            raise ValueError(
-                f"{measured.path} holds complex baseband responses, but the signal is real "
-                "passband; sample_type must be 'complex'"
-            )
-        is_passband = np.isrealobj(taps) and measured.sample_rate > 2 * self._carrier
-        centre = offset + (self._carrier if is_passband and self.dtype.kind == "c" else 0)
-        if offset and abs(centre) + self.sample_rate / 2 > rate / 2:
-            raise ValueError(
-                f"{measured.path}, at {rate:g} samples a second, does not cover the band "
-                f"{offset:g} Hz from the carrier"
-            )
-        links = self._tap_parts(_turned(steps / rate, taps, centre), number)
-        if rate == self.sample_rate:
-            return links, 0
-        # Faster sampling must not repeat the measured band beyond its edges.
-        ratio = self.sample_rate / rate
-        stretch = max(1, ratio)
-        return [sampled(steps * ratio, link, stretch) for link in links], precursor(stretch)
+        antennas = self.tx_antennas, self.rx_antennas
+        taps, zero = measured_taps(
+            measured, *antennas, self.seed + number, self._align_links
+        )
+        flowgraph = Band(self.sample_rate, self._carrier, offset, self.dtype.kind == "c")
+        return in_band(measured, self._tap_parts(taps, number), zero, flowgraph)
 
     def _own_taps(self, model: exponential_channel | Array, number: int) -> Array:
         if not isinstance(model, exponential_channel):
@@ -213,7 +199,7 @@ class mimo_channel:
 
     def _sampled(self, delays: Array, gains: Array, offset: float) -> Array:
         centre = self._carrier + offset if self.dtype.kind == "c" else 0
-        return sampled(delays * self.sample_rate, _turned(delays, gains, centre))
+        return sampled(delays * self.sample_rate, turned(delays, gains, centre))
 
     def _checked_gains(self, tx_gains: ArrayLike | None) -> Array:
         if tx_gains is None:
@@ -235,7 +221,7 @@ class mimo_channel:
         ):
             return measured_channel(channel)
         if isinstance(channel, str):
-            choice("channel", channel, CHANNELS, f" or a {', '.join(FILE_TYPES)} file")
+            choice("channel", channel, CHANNELS, f" or a {FILE_TYPES} file")
             if channel == "awgn":
                 return np.ones((self.rx_antennas, self.tx_antennas, 1))
             if channel == "exponential":
@@ -248,7 +234,3 @@ class mimo_channel:
                 f"not {taps.shape}"
             )
         return taps
-
-
-def _turned(delays: Array, gains: Array, frequency: float) -> Array:
-    return gains * np.exp(-2j * np.pi * frequency * delays) if frequency else gains

@@ -37,6 +37,10 @@ class Propagation:
     def __init__(
         self, bands: Sequence[Paths], hops: Sequence[int] = (0,), hop_length: int = 1
     ) -> None:
+        if len({paths.precursor for paths in bands}) > 1:
+            raise ValueError(
+                "the channel must cover the whole of every band that is visited"
+            )
         self.bands = bands
         self._hops, self._hop_length = np.array(hops), hop_length
         self._convolutions = [convolution(np.hstack([*paths.taps])) for paths in bands]

@@ -41,3 +41,8 @@ def sampled(times: Array, gains: Array, stretch: float = 1) -> Array:
     if np.iscomplexobj(gains):
         taps = taps + 1j * _native.place_rays(times, gains.imag, bank)
     return np.asarray(taps)
+
+
+def turned(delays: Array, gains: Array, frequency: float) -> Array:
+    """The gains of rays at `delays`, for a band that is centred on `frequency`."""
+    return gains * np.exp(-2j * np.pi * frequency * delays) if frequency else gains

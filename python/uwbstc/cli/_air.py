@@ -10,10 +10,11 @@ import numpy as np
 from ..burst._framing import noise_settings
 from ..burst._settings import MOST_ANTENNAS, link_settings
 from ..channel._choice import channel_model
-from ..channel._emulator import channel_emulator
+from ..channel._emulator import channel_emulator, echo_samples
 from ..channel._faults import radio_faults
 from ..channel._mimo import mimo_channel
-from ..runtime._arguments import whole
+from ..runtime._arguments import whole, within
+from ._channel_flags import CHANNEL_FILE
 from ._flag import Flag, given, integer
 
 NOMINAL_SAMPLE_RATE = 528e6
@@ -55,31 +56,45 @@ def channel_from(
         getattr(arguments, "faults", False) or arguments.delay_spread is not None
     )
     name = arguments.channel or ("exponential" if is_exponential else "cm2")
-    options = given(arguments, ("channel_rate", "antenna_spacing", "delay_spread"))
+    carrier = getattr(arguments, "channel_carrier", None)
     return mimo_channel(
         tx_antennas,
         whole("--rx", 1 if arguments.rx is None else arguments.rx, 1, MOST_ANTENNAS),
-        channel_model(name, **options),
+        _model(arguments, name),
         sample_rate=sample_rate,
         sample_type="complex",
-        **given(arguments, ("doppler", "seed")),
+        **given(arguments, ("align_links", "doppler", "seed")),
+        **({} if carrier is None else {"carrier": carrier}),
     )
+
+
+def _model(arguments: argparse.Namespace, name: str) -> Any:
+    """Kept with the flags, so that a command reads a file, and speaks of it, only once."""
+    names = ("channel_rate", "antenna_spacing", "delay_spread", *CHANNEL_FILE)
+    options = given(arguments, names)
+    models, key = vars(arguments).setdefault("channel_models", {}), (name, *options.items())
+    if key not in models:
+        models[key] = channel_model(name, **options)
+    return models[key]
 
 
 def air_blocks(
     arguments: argparse.Namespace, channel: mimo_channel, settings: link_settings
 ) -> list[Any]:
-    """One realisation lasts for the whole stream."""
+    """One realisation lasts for the whole stream, which grows by its delay and echoes."""
+    faults: dict[str, Any] = _ALL_FAULTS if arguments.faults else _NO_FAULTS
+    faults = faults | given(arguments, FAULTS)
+    delays = (within(f"--{name}", faults[name], -1e4, 1e4) for name in ("delay", "skew"))
     noise: dict[str, Any] = noise_settings(settings)
     emulator = channel_emulator(
         channel,
         _SNR_DB if arguments.snr is None else arguments.snr,
         arguments.snr_type or "ebn0",
         burst_tag="",
+        tail=echo_samples(channel) + max(0, math.ceil(sum(delays))),
         **noise,
     )
-    faults: dict[str, Any] = _ALL_FAULTS if arguments.faults else _NO_FAULTS
-    if (faults := faults | given(arguments, FAULTS)) == _NO_FAULTS:
+    if faults == _NO_FAULTS:
         return [emulator]
     rng = np.random.default_rng(channel.seed)
 

@@ -1,17 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flags for the emulated channel."""
 
+from ..channel._domain import DOMAINS
 from ..channel._emulator import SNR_LABELS
+from ..channel._files import FILE_TYPES
 from ..channel._mimo import CHANNELS
-from ._flag import Flag, integer
+from ._flag import Flag, integer, yes_or_no
 
+CHANNEL_FILE = {
+    "variable": Flag(str, "NAME", "the array in a .mat or .npz file, such as run.cir"),
+    "time_axis": Flag(integer, "N", "the array's axis of taps: 0 if each column is a link"),
+    "iq_pairs": Flag(yes_or_no, "yes|no", "its columns are I and Q in turn (default: no)"),
+    "domain": Flag(
+        str, "|".join(DOMAINS), "what it is a response over (default: as the file says)"
+    ),
+    "span": Flag(str, "HZ:HZ", "a frequency response's first and last frequency"),
+    "ports": Flag(str, "TX:RX", "a network analyser's, such as 1,2:3,4 (default: 1:2)"),
+    "trim": Flag(
+        yes_or_no, "yes|no", "drop the file's lead and trailing noise (default: yes)"
+    ),
+    "normalise": Flag(yes_or_no, "yes|no", "to a mean link energy of 1 (default: yes)"),
+}
 CHANNEL = {
     "channel": Flag(
-        str,
-        "NAME",
-        f"{', '.join(CHANNELS)}, or a .npy, .mat or .csv file of responses (default: cm2)",
+        str, "NAME", f"{', '.join(CHANNELS)}, or a {FILE_TYPES} file (default: cm2)"
     ),
-    "channel_rate": Flag(float, "HZ", "that file's sample rate (default: the signal's)"),
+    "channel_rate": Flag(
+        float, "HZ", "that file's sample rate (default: its time axis's, or the signal's)"
+    ),
+    **CHANNEL_FILE,
+    "channel_carrier": Flag(
+        float, "HZ", "where the signal lies in a sweep or a model (default: 3.96e9)"
+    ),
+    "align_links": Flag(
+        yes_or_no, "yes|no", "count time from each link's first ray (default: yes)"
+    ),
     "antenna_spacing": Flag(float, "METRES", "for room (default: 0.1)"),
     "delay_spread": Flag(float, "SAMPLES", "RMS, for exponential (default: 5)"),
     "doppler": Flag(float, "HZ", "the largest Doppler shift (default: 0)"),
@@ -22,5 +45,9 @@ CHANNEL = {
         "energy sent per bit or per symbol, over N0; or per received sample "
         "(default: ebn0)",
     ),
-    "seed": Flag(integer, "N", "for the channels and the noise (default: 0)"),
+    "seed": Flag(
+        integer,
+        "N",
+        "for the channels and the noise; picks a file's realisation (default: 0)",
+    ),
 }
