@@ -121,9 +121,7 @@ def test_a_later_setting_has_its_limits_its_flag_and_its_help(later):
         later(lead=10)
     assert flags_of(later, "signal")["duty_cycle"] == (float, "X", "in %% (default: 50)")
     assert arguments_of(later, {"duty_cycle": 1, "lead": 2}) == {"duty": 1, "lead": 2}
-    assert "    scheme: its name.\n    lead: zeros first (default: 0)." in inspect.getdoc(
-        later
-    )
+    assert "\n    lead: zeros first (default: 0).\n" in inspect.getdoc(later)
 
 
 def grc_variable(owner):

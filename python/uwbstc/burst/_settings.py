@@ -32,7 +32,7 @@ _FORMAT_1 = (
 class LinkKeywords(ModeKeywords):
     """Declare a new link setting here, with a default that leaves the signal as it was:
 
-        gap: int = setting(0, "zeros after a burst", unit="SAMPLES", limits=(0, 4096))
+        pause: int = setting(0, "zeros after a burst", unit="SAMPLES", limits=(0, 4096))
 
     link_settings and experiment inherit it as a keyword argument. It then has its flag,
     and its place in recordings, fingerprints and sweeps. If experiment has an argument of
