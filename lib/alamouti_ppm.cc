@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/alamouti_ppm.h"
+#include "kernel/ppm/alamouti_ppm.h"
 
 #include "coherent_stream.h"
-#include "kernel/arguments.h"
+#include "kernel/core/arguments.h"
 
 #include <gnuradio/uwbstc/alamouti_ppm.h>
 

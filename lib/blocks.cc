@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coherent_stream.h"
-#include "kernel/diff_ppm.h"
-#include "kernel/linear_ppm.h"
+#include "kernel/ppm/diff_ppm.h"
+#include "kernel/ppm/linear_ppm.h"
 
 #include <gnuradio/uwbstc/diff_ppm.h>
 #include <gnuradio/uwbstc/linear_ppm.h>

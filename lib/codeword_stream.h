@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/coder.h"
+#include "kernel/core/coder.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/uwbstc/coder_block.h>

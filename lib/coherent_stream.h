@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codeword_stream.h"
-#include "kernel/coherent_decoder.h"
+#include "kernel/ppm/coherent_decoder.h"
 
 namespace gr::uwbstc {
 

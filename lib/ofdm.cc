@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codeword_stream.h"
-#include "kernel/bit_routing.h"
-#include "kernel/scrambler.h"
-#include "kernel/tone_demapper.h"
-#include "kernel/two_pass.h"
-#include "kernel/viterbi.h"
+#include "kernel/fec/bit_routing.h"
+#include "kernel/fec/scrambler.h"
+#include "kernel/fec/viterbi.h"
+#include "kernel/ofdm/tone_demapper.h"
+#include "kernel/ofdm/two_pass.h"
 #include "pmt_array.h"
 
 #include <gnuradio/uwbstc/convolutional.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/shaped_array.h"
+#include "kernel/core/shaped_array.h"
 
 #include <pmt/pmt.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "kernel/convolver.h"
-#include "kernel/resampler.h"
+#include "kernel/channel/convolver.h"
+#include "kernel/channel/resampler.h"
 
 using namespace gr::uwbstc::kernel;
 

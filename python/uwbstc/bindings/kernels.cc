@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "kernel/alamouti_ppm.h"
-#include "kernel/diff_ppm.h"
+#include "kernel/ppm/alamouti_ppm.h"
+#include "kernel/ppm/diff_ppm.h"
 
 using namespace gr::uwbstc::kernel;
 

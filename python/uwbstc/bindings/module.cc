@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "end_of_stream.h"
-#include "kernel/simd.h"
+#include "kernel/core/simd.h"
 
 #include <hwy/targets.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "kernel/bit_routing.h"
-#include "kernel/ofdm_modem.h"
-#include "kernel/scrambler.h"
-#include "kernel/tone_demapper.h"
-#include "kernel/two_pass.h"
-#include "kernel/viterbi.h"
+#include "kernel/fec/bit_routing.h"
+#include "kernel/fec/scrambler.h"
+#include "kernel/fec/viterbi.h"
+#include "kernel/ofdm/ofdm_modem.h"
+#include "kernel/ofdm/tone_demapper.h"
+#include "kernel/ofdm/two_pass.h"
 
 #include <gnuradio/uwbstc/convolutional.h>
 #include <gnuradio/uwbstc/ofdm.h>

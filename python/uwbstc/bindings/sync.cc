@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "kernel/acquirer.h"
-#include "kernel/ofdm_modem.h"
-#include "kernel/preamble_detector.h"
-#include "kernel/pulse_rake.h"
+#include "kernel/ofdm/ofdm_modem.h"
+#include "kernel/ppm/pulse_rake.h"
+#include "kernel/sync/acquirer.h"
+#include "kernel/sync/preamble_detector.h"
 
 #include <pybind11/eigen.h>
 

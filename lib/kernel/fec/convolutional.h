@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/core/coder.h"
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::uwbstc::kernel {
+
+//! The K = 7, rate 1/3 code of ECMA-368, and its punctured forms.
+struct convolutional_code {
+    static constexpr int tail_bits = 6;
+    //! The kernels' codeword, a multiple of every puncturing period.
+    static constexpr int chunk_bits = 1200;
+
+    explicit convolutional_code(const std::string& code_rate);
+
+    //! Outputs A, B and C as bits 0, 1 and 2, for seven inputs with the newest in bit 0.
+    static unsigned outputs(unsigned inputs);
+
+    int period() const { return static_cast<int>(kept.size()); }
+    int coded_bits(int bits) const;
+
+    std::vector<unsigned> kept; //!< a mask of the outputs, for each bit of the period
+};
+
+//! Ends each burst with the tail.
+std::unique_ptr<coder> make_convolutional_encoder(const convolutional_code& code);
+
+} // namespace gr::uwbstc::kernel

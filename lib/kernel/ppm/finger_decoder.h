@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/core/coder.h"
+
+#include <Eigen/Core>
+#include <string>
+
+namespace gr::uwbstc::kernel {
+
+//! The Rake outputs of one slot. A complex finger counts as two real ones.
+struct finger_layout {
+    finger_layout(int antennas, int count, const std::string& sample_type);
+
+    int rx_antennas;
+    int fingers;
+    bool is_complex;
+
+    int parts() const { return is_complex ? 2 : 1; }
+    int per_antenna() const { return parts() * fingers; }
+    int per_slot() const { return rx_antennas * per_antenna(); }
+};
+
+//! A decoder from fingers to symbols.
+class finger_decoder : public coder
+{
+protected:
+    finger_decoder(const finger_layout& layout, int slots, int symbols);
+
+    const finger_layout& layout() const { return d_layout; }
+
+    //! Writes a column for each slot, with the fingers of all antennas.
+    void read_slots(const void* const* in, float* to);
+
+    std::vector<int> d_order; //!< the slot of each column; at first in time order
+
+private:
+    finger_layout d_layout;
+};
+
+//! The first index of the largest value.
+template <class Vector>
+int argmax(const Vector& values)
+{
+    int best = 0;
+    auto largest = values[0];
+    for (int i = 1; i < values.size(); ++i) {
+        // Without a branch, which could not be predicted.
+        best = std::max(best, i & -static_cast<int>(values[i] > largest));
+        largest = std::max(largest, values[i]);
+    }
+    return best;
+}
+
+} // namespace gr::uwbstc::kernel

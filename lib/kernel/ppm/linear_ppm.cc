@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "linear_ppm.h"
+
+#include "kernel/core/arguments.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+
+namespace gr::uwbstc::kernel {
+namespace {
+
+constexpr int most_columns = 2048;
+constexpr Eigen::Index most_response_entries = 1 << 25;
+
+// Later pulses are suppressed down to this share of a symbol's energy.
+constexpr double leakage = 1e-4;
+
+int checked_size(const std::string& name, std::size_t size, int most)
+{
+    return checked_range(
+        name, static_cast<int>(std::min<std::size_t>(size, 1 << 30)), 1, most);
+}
+
+codeword_shape checked_shape(const std::vector<std::size_t>& sizes)
+{
+    if (sizes.size() != 5) {
+        throw std::invalid_argument("dispersion must have 5 axes, not " +
+                                    std::to_string(sizes.size()));
+    }
+    return { checked_size("tx_antennas", sizes[0], 256),
+             checked_size("durations", sizes[1], 256),
+             checked_size("positions", sizes[2], 256),
+             checked_size("symbols", sizes[3], most_columns) };
+}
+
+Eigen::MatrixXd checked_zeros(Eigen::Index rows, Eigen::Index columns)
+{
+    if (rows * columns > most_response_entries) {
+        throw std::invalid_argument(
+            "the code and the channel are too large to search: " + std::to_string(rows) +
+            " real fingers times " + std::to_string(columns) +
+            " dimensions must be at most " + std::to_string(most_response_entries));
+    }
+    return Eigen::MatrixXd::Zero(rows, columns);
+}
+
+class encoder final : public coder
+{
+public:
+    explicit encoder(const linear_ppm_code& code)
+        : coder({ 1, code.shape.symbols, 1 },
+                { code.shape.tx_antennas, code.shape.slots(), sizeof(float) },
+                remainder::pad),
+          d_code(code), d_slots(code.matrix.rows())
+    {
+    }
+
+    int process(const void* const* in, void* const* out) override
+    {
+        const auto* symbols = static_cast<const std::uint8_t*>(in[0]);
+        d_slots.setZero();
+        for (int k = 0; k < d_code.shape.symbols; ++k) {
+            const int symbol = read_symbol(symbols[k], d_code.points.size());
+            d_slots += d_code.points.amplitude(symbol) *
+                       d_code.matrix.col(d_code.points.entry(k, symbol));
+        }
+        const int slots = d_code.shape.slots();
+        for (int p = 0; p < d_code.shape.tx_antennas; ++p) {
+            Eigen::Map<Eigen::VectorXf>(static_cast<float*>(out[p]), slots) =
+                d_slots.segment(p * slots, slots).cast<float>();
+        }
+        return slots;
+    }
+
+private:
+    linear_ppm_code d_code;
+    Eigen::VectorXd d_slots;
+};
+
+} // namespace
+
+linear_ppm_code::linear_ppm_code(const std::vector<double>& dispersion,
+                                 const std::vector<std::size_t>& sizes,
+                                 int amplitudes)
+    : shape(checked_shape(sizes)), points{
+          checked_size("dimensions", sizes[4], max_alphabet),
+          checked_range("amplitudes", amplitudes, 1, max_alphabet)
+      }
+{
+    checked_range("a symbol's values (its positions or dimensions, times amplitudes)",
+                  points.size(),
+                  2,
+                  max_alphabet);
+    if (amplitudes > 1 && amplitudes % 2 == 1 && points.dimensions > 1) {
+        // An odd count includes 0, and a pulse of 0 has no position.
+        throw std::invalid_argument("amplitudes must be 1 or even, not " +
+                                    std::to_string(amplitudes));
+    }
+    const Eigen::Index rows = shape.tx_antennas * shape.slots();
+    const int columns = checked_range(
+        "symbols * dimensions", shape.symbols * points.dimensions, 1, most_columns);
+    if (static_cast<Eigen::Index>(dispersion.size()) != rows * columns ||
+        !std::all_of(dispersion.begin(), dispersion.end(), is_usable)) {
+        throw std::invalid_argument("dispersion must have a finite value for each entry");
+    }
+    matrix = Eigen::Map<const Eigen::MatrixXd>(dispersion.data(), columns, rows)
+                 .transpose()
+                 .sparseView(0, 0);
+}
+
+linear_detector::linear_detector(const codeword_shape& shape,
+                                 const constellation& points,
+                                 const finger_layout& layout,
+                                 const search_options& options)
+    : d_shape(shape), d_points(points), d_layout(layout),
+      d_cancel_echoes(options.cancel_echoes),
+      d_search(shape.symbols, points, options.max_nodes)
+{
+}
+
+// What the fingers collect from each column of the code, in its codeword and after it.
+Eigen::MatrixXd linear_detector::responses(const linear_ppm_code& code,
+                                           const lag_array& csi) const
+{
+    const int positions = d_shape.positions;
+    const int durations =
+        d_shape.durations + (d_cancel_echoes ? csi.duration_reach() : 0);
+    const Eigen::Index fingers = d_layout.per_slot();
+    const Eigen::Index rows = fingers * durations * positions;
+    Eigen::MatrixXd all = checked_zeros(rows, code.matrix.cols());
+    const auto add_lag = [&](int k, int d) {
+        const Eigen::MatrixXd channel =
+            real_channel(csi, d_layout, d_shape.tx_antennas, k, d).cast<double>();
+        for (int column = 0; column < all.cols(); ++column) {
+            using pulse_iterator = Eigen::SparseMatrix<double>::InnerIterator;
+            for (pulse_iterator pulse(code.matrix, column); pulse; ++pulse) {
+                const auto slot = pulse.row() % d_shape.slots();
+                const auto m = slot % positions + k;
+                const auto t = slot / positions + d;
+                if (m >= 0 && m < positions && t >= 0 && t < durations) {
+                    all.col(column).segment((t * positions + m) * fingers, fingers) +=
+                        pulse.value() * channel.col(pulse.row() / d_shape.slots());
+                }
+            }
+        }
+    };
+    const int earliest = -std::min(csi.duration_reach(), d_shape.durations - 1);
+    for (int d = earliest; d <= std::min(csi.duration_reach(), durations - 1); ++d) {
+        for (int k = -csi.position_reach(); k <= csi.position_reach(); ++k) {
+            add_lag(k, d);
+        }
+    }
+    return all;
+}
+
+// What fingers that reach beyond the codeword collect from each pulse that may follow it.
+Eigen::MatrixXd linear_detector::later_pulses(const lag_array& csi) const
+{
+    const int positions = d_shape.positions;
+    const int antennas = d_shape.tx_antennas;
+    const auto energy_at = [&](int d) {
+        double energy = 0;
+        for (int k = 1 - positions; k < positions; ++k) {
+            energy +=
+                real_channel(csi, d_layout, antennas, k, d).cast<double>().squaredNorm();
+        }
+        return energy;
+    };
+    int ahead = d_cancel_echoes ? csi.duration_reach() : 0;
+    const double negligible = ahead > 0 ? leakage * leakage * energy_at(0) : 0;
+    while (ahead > 0 && energy_at(-ahead) <= negligible) {
+        --ahead;
+    }
+
+    const int fingers = d_layout.per_slot();
+    auto pulses = checked_zeros(fingers * d_shape.slots(), ahead * positions * antennas);
+    for (int later = 0; later < ahead * positions; ++later) {
+        for (int slot = 0; slot < d_shape.slots(); ++slot) {
+            const int k = slot % positions - later % positions;
+            const int d = slot / positions - later / positions - d_shape.durations;
+            pulses.block(slot * fingers, later * antennas, fingers, antennas) =
+                real_channel(csi, d_layout, antennas, k, d).cast<double>();
+        }
+    }
+    return pulses;
+}
+
+void linear_detector::prepare(const linear_ppm_code& code,
+                              const lag_array& csi,
+                              const std::optional<whitener>& noise)
+{
+    const Eigen::MatrixXd all = responses(code, csi);
+    const Eigen::Index rows = d_layout.per_slot() * d_shape.slots();
+    Eigen::MatrixXd filters = all.topRows(rows);
+    if (noise) {
+        noise->apply(filters);
+    }
+    // Those pulses are not decided yet, so count them as very strong noise (Woodbury).
+    if (const auto later = later_pulses(csi); later.size() > 0) {
+        Eigen::MatrixXd weighted = later;
+        if (noise) {
+            noise->apply(weighted);
+        }
+        Eigen::MatrixXd gram = later.transpose() * weighted;
+        const double signal =
+            filters.cwiseProduct(all.topRows(rows)).colwise().sum().mean();
+        gram.diagonal().array() += leakage * std::max(signal, leakage * gram.trace());
+        const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
+        filters.noalias() -= weighted * shares;
+    }
+    d_is_dense = 4 * (filters.array() != 0).count() > filters.size();
+    if (d_is_dense) {
+        d_dense_filters = filters.transpose();
+        d_search.prepare(d_dense_filters * all.topRows(rows));
+    } else {
+        d_filters = filters.sparseView(0, 0);
+        d_search.prepare(d_filters.transpose() * all.topRows(rows));
+    }
+    d_tails = all.bottomRows(all.rows() - rows);
+    // Echoes that are under way keep the channel that they were sent on.
+    d_echoes.conservativeResizeLike(
+        Eigen::VectorXd::Zero(std::max(d_echoes.size(), d_tails.rows())));
+}
+
+bool linear_detector::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
+{
+    d_received = Eigen::VectorXf::Map(codeword.data(), codeword.size()).cast<double>();
+    const auto arrived = std::min(d_echoes.size(), d_received.size());
+    d_received.head(arrived) -= d_echoes.head(arrived);
+    if (d_is_dense) {
+        d_matched.noalias() = d_dense_filters * d_received;
+    } else {
+        d_matched.noalias() = d_filters.transpose() * d_received;
+    }
+    const bool is_complete = d_search.solve(d_matched, symbols);
+
+    std::move(d_echoes.begin() + arrived, d_echoes.end(), d_echoes.begin());
+    d_echoes.tail(arrived).setZero();
+    for (int k = 0; k < d_shape.symbols && d_tails.rows() > 0; ++k) {
+        const int column = d_points.entry(k, symbols[k]);
+        d_echoes.head(d_tails.rows()) +=
+            d_points.amplitude(symbols[k]) * d_tails.col(column);
+    }
+    return is_complete;
+}
+
+std::unique_ptr<coder> make_linear_ppm_encoder(const linear_ppm_code& code)
+{
+    return std::make_unique<encoder>(code);
+}
+
+linear_decoder::linear_decoder(const linear_ppm_code& code,
+                               const finger_layout& layout,
+                               const search_options& options)
+    : coherent_decoder(layout, code.shape), d_code(code),
+      d_detector(code.shape, code.points, layout, options)
+{
+}
+
+void linear_decoder::prepare(const lag_array& csi, const noise_model& noise)
+{
+    d_detector.prepare(d_code, csi, noise);
+}
+
+void linear_decoder::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
+{
+    if (!d_detector.decide(codeword, symbols)) {
+        count(capped_codeword);
+    }
+}
+
+} // namespace gr::uwbstc::kernel

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/sync/pilot_tracker.h"
+#include "kernel/sync/sample_span.h"
+
+#include <optional>
+
+namespace gr::uwbstc::kernel {
+
+//! Slots of equal length: groups of pilots, then by turns data and one more group.
+struct pulse_frame {
+    int spacing;     //!< samples per slot
+    int tx_antennas; //!< a group has a slot for each
+    int training;    //!< groups before the first data
+    int interval;    //!< data slots between groups
+};
+
+//! A Rake for a packet's pulses. It follows the drift that the pilots show.
+class pulse_rake
+{
+public:
+    static constexpr int taps = 18;
+    static constexpr int window = 32; //!< the samples of a pilot that are tracked
+    using pulse_bank = Eigen::Array<float, Eigen::Dynamic, taps, Eigen::RowMajor>;
+
+    /*!
+     * \param pulses the pulse, delayed by even fractions of a sample
+     * \param fingers L, the number of outputs for each slot
+     */
+    pulse_rake(const pulse_frame& frame,
+               const pulse_bank& pulses,
+               int rx_antennas,
+               int fingers);
+
+    //! \param delays of the fingers in use, rising by whole samples. The others give 0.
+    void start(const burst_lock& lock, const std::vector<double>& delays);
+
+    //! Writes the next data slots' fingers, with the shape (Q, slots, L).
+    void read(const sample_span& samples, int slots, sample* fingers);
+
+    //! Where the slot lies that is this many data slots ahead, without further drift.
+    std::int64_t position(int slots) const;
+
+    //! The mean of the pilots' fingers, with the shape (Q, L, P).
+    const std::vector<sample>& channel() const { return d_channel; }
+
+    //! How late the latest pilot was, in samples.
+    double delay() const;
+
+    int rx_antennas() const { return d_antennas; }
+    int fingers() const { return d_fingers; }
+
+private:
+    void read_pilots(const sample_span& samples);
+    void collect(const sample_span& samples, int ahead, sample* fingers, int stride);
+    double delay_of(pilot_tracker::drift drift) const;
+
+    pulse_frame d_frame;
+    Eigen::Array<float, Eigen::Dynamic, 2 * taps, Eigen::RowMajor>
+        d_pulses; // for I and Q
+    float d_dc_gain;
+    int d_antennas;
+    int d_fingers;
+    pilot_tracker d_tracker;
+
+    burst_lock d_lock{};
+    double d_first_delay = 0;
+    std::vector<int> d_offsets; // of the fingers, from the first
+    std::vector<sample> d_finger_turns;
+    Eigen::MatrixXcf d_waves;
+    Eigen::ArrayXXcf d_pilots;
+    std::vector<sample> d_pilot_fingers;
+    std::vector<sample> d_channel;
+
+    std::int64_t d_slot = 0;
+    std::int64_t d_pilot_slot = 0; // of the latest group
+    int d_groups = 0;
+    int d_slots_to_pilot = 0;
+};
+
+} // namespace gr::uwbstc::kernel
