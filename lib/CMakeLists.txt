@@ -2,33 +2,40 @@
 add_library(uwbstc-kernel STATIC
     kernel/core/coder.cc
     kernel/core/pipeline.cc
+    kernel/core/polarity.cc
     kernel/core/transform.cc
     kernel/core/vectors.cc
     kernel/channel/convolver.cc
+    kernel/channel/noise.cc
     kernel/fec/bit_routing.cc
     kernel/fec/convolutional.cc
+    kernel/fec/interleaver.cc
     kernel/fec/scrambler.cc
     kernel/fec/trellis.cc
     kernel/fec/viterbi.cc
     kernel/sync/acquirer.cc
     kernel/sync/estimators.cc
+    kernel/sync/lag_sums.cc
     kernel/sync/pilot_tracker.cc
     kernel/sync/preamble_detector.cc
     kernel/ppm/alamouti_ppm.cc
     kernel/ppm/coherent_decoder.cc
     kernel/ppm/diff_ppm.cc
     kernel/ppm/finger_decoder.cc
+    kernel/ppm/finger_vectors.cc
     kernel/ppm/lag_array.cc
     kernel/ppm/linear_ppm.cc
     kernel/ppm/pulse_rake.cc
     kernel/ppm/sphere_decoder.cc
     kernel/ppm/whitener.cc
+    kernel/ofdm/bit_stages.cc
     kernel/ofdm/ofdm_format.cc
     kernel/ofdm/ofdm_modem.cc
     kernel/ofdm/tone_code.cc
     kernel/ofdm/tone_demapper.cc
     kernel/ofdm/tone_layout.cc
     kernel/ofdm/tone_modulation.cc
+    kernel/ofdm/tone_vectors.cc
     kernel/ofdm/two_pass.cc)
 target_include_directories(uwbstc-kernel
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})

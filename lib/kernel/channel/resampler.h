@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/sync/sample_span.h"
+#include "kernel/core/vectors.h"
 
 #include <Eigen/Core>
 

@@ -2,75 +2,13 @@
 #include "bit_routing.h"
 
 #include "kernel/core/pick.h"
+#include "kernel/core/polarity.h"
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 
 namespace gr::uwbstc::kernel {
 namespace {
-
-//! Output i is input `sources[i]`, inverted where the codeword's polarity says so.
-struct routing {
-    int inputs;
-    std::vector<int> sources;
-    std::array<std::vector<std::uint8_t>, 2> inverted;
-    bool is_identity = true;
-
-    int outputs() const { return static_cast<int>(sources.size()); }
-
-    void add(int source, bool if_positive = false, bool if_negative = false)
-    {
-        is_identity = is_identity && source == outputs() && !if_positive && !if_negative;
-        sources.push_back(source);
-        inverted[0].push_back(if_positive ? 1 : 0);
-        inverted[1].push_back(if_negative ? 1 : 0);
-    }
-};
-
-routing interleaving(const ofdm_format& format)
-{
-    const int size = format.coded_bits_per_symbol();
-    const int symbols = ofdm_format::interleaved_symbols / format.copies_in_time();
-    // The tone stage writes rows of ten bits, and reads the columns.
-    std::vector<int> tone_order(size);
-    std::iota(tone_order.begin(), tone_order.end(), 0);
-    std::stable_sort(tone_order.begin(), tone_order.end(), [](int left, int right) {
-        return left % 10 < right % 10;
-    });
-    routing routes{ format.frame_coded_bits(), {}, {} };
-    for (int i = 0; i < routes.inputs; ++i) {
-        const int start = i - i % (symbols * size);
-        const int symbol = i / size % symbols;
-        const int shifted = (i + symbol * (size / symbols)) % size;
-        routes.add(format.mode.interleave ? start + symbol + symbols * tone_order[shifted]
-                                          : i);
-    }
-    return routes;
-}
-
-// Of a tone's bits, 0 and 1 are the signs of I and Q, and 2 says that |I| > |Q|.
-routing spreading(const ofdm_format& format)
-{
-    const int tones = format.code.modulation.tones();
-    const int width = format.code.modulation.bits_per_tone();
-    routing routes{ format.coded_bits_per_symbol(), {}, {} };
-    for (int copy = 0; copy < format.copies_in_time(); ++copy) {
-        for (int tone = 0; tone < tones; ++tone) {
-            const bool is_conjugate = format.row.spreads_frequency && tone >= tones / 2;
-            const bool swaps_parts = !format.row.spreads_frequency && copy == 1;
-            const int source = is_conjugate || swaps_parts ? tones - 1 - tone : tone;
-            for (int bit = 0; bit < width; ++bit) {
-                const bool is_sign = bit < 2;
-                const int from = swaps_parts && is_sign && width > 1 ? 1 - bit : bit;
-                const bool inverted = is_sign ? is_conjugate && bit == 1 : swaps_parts;
-                routes.add(
-                    source * width + from, inverted, inverted != (is_sign && copy == 1));
-            }
-        }
-    }
-    return routes;
-}
 
 class routed_coder : public coder
 {
@@ -179,24 +117,14 @@ private:
 
 } // namespace
 
-std::unique_ptr<coder> make_interleaver(const ofdm_format& format)
+std::unique_ptr<coder> make_router(const routing& routes)
 {
-    return std::make_unique<router>(interleaving(format));
+    return std::make_unique<router>(routes);
 }
 
-std::unique_ptr<coder> make_deinterleaver(const ofdm_format& format)
+std::unique_ptr<coder> make_collector(const routing& routes)
 {
-    return std::make_unique<collector>(interleaving(format));
-}
-
-std::unique_ptr<coder> make_spreader(const ofdm_format& format)
-{
-    return std::make_unique<router>(spreading(format));
-}
-
-std::unique_ptr<coder> make_despreader(const ofdm_format& format)
-{
-    return std::make_unique<collector>(spreading(format));
+    return std::make_unique<collector>(routes);
 }
 
 } // namespace gr::uwbstc::kernel

@@ -1,17 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/ofdm/ofdm_format.h"
+#include "kernel/core/coder.h"
+
+#include <array>
+#include <memory>
+#include <vector>
 
 namespace gr::uwbstc::kernel {
 
-// The stages that only move, copy and invert bits. Their inverses add up soft bits.
+/*!
+ * A stage that only moves, copies and inverts bits. Output i is input `sources[i]` xor
+ * `inverted[n][i]`, where n is 1 if the codeword's polarity is negative.
+ */
+struct routing {
+    int inputs;
+    std::vector<int> sources;
+    std::array<std::vector<std::uint8_t>, 2> inverted;
+    bool is_identity = true;
 
-std::unique_ptr<coder> make_interleaver(const ofdm_format& format);
-std::unique_ptr<coder> make_deinterleaver(const ofdm_format& format);
+    int outputs() const { return static_cast<int>(sources.size()); }
 
-//! On Gray-coded PSK, conjugating, negating or turning a point is such an operation.
-std::unique_ptr<coder> make_spreader(const ofdm_format& format);
-std::unique_ptr<coder> make_despreader(const ofdm_format& format);
+    void add(int source, bool if_positive = false, bool if_negative = false)
+    {
+        is_identity = is_identity && source == outputs() && !if_positive && !if_negative;
+        sources.push_back(source);
+        inverted[0].push_back(if_positive ? 1 : 0);
+        inverted[1].push_back(if_negative ? 1 : 0);
+    }
+};
+
+//! Bits to bits.
+std::unique_ptr<coder> make_router(const routing& routes);
+
+//! Its inverse, on soft bits: each is the sum of its copies, with the inversions undone.
+std::unique_ptr<coder> make_collector(const routing& routes);
 
 } // namespace gr::uwbstc::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scrambler.h"
 
+#include "convolutional.h"
 #include "kernel/core/arguments.h"
 
 #include <algorithm>
@@ -58,14 +59,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<coder> make_scrambler(const ofdm_format& format, int seed)
+std::unique_ptr<coder> make_frame_scrambler(int frame_bits, int seed, bool pads)
 {
-    return std::make_unique<scrambler>(format.frame_bits(), seed, true);
-}
-
-std::unique_ptr<coder> make_descrambler(const ofdm_format& format, int seed)
-{
-    return std::make_unique<scrambler>(format.frame_bits(), seed, false);
+    return std::make_unique<scrambler>(frame_bits, seed, pads);
 }
 
 } // namespace gr::uwbstc::kernel

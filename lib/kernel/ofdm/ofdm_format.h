@@ -51,9 +51,4 @@ struct ofdm_format {
     int frame_symbols = interleaved_symbols;
 };
 
-constexpr int polarity_period = 127;
-
-//! The sign of the pilots and of the copies in time: x^7 + x^4 + 1, from all ones.
-bool is_negative_polarity(int index);
-
 } // namespace gr::uwbstc::kernel

@@ -3,6 +3,7 @@
 
 #include "kernel/core/arguments.h"
 #include "kernel/core/pick.h"
+#include "tone_vectors.h"
 
 #include <algorithm>
 #include <cstring>

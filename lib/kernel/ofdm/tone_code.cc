@@ -2,6 +2,7 @@
 #include "tone_code.h"
 
 #include "kernel/core/arguments.h"
+#include "tone_vectors.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tone_layout.h"
 
+#include "kernel/core/polarity.h"
+
 namespace gr::uwbstc::kernel {
 
 tone_layout::tone_layout(const ofdm_format& format, bool data_only)

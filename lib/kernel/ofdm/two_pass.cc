@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "two_pass.h"
 
+#include "bit_stages.h"
 #include "kernel/core/pipeline.h"
-#include "kernel/fec/bit_routing.h"
 #include "kernel/fec/viterbi.h"
 #include "tone_demapper.h"
 

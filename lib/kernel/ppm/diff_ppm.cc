@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "diff_ppm.h"
 
+#include "finger_vectors.h"
 #include "kernel/core/arguments.h"
 
 #include <algorithm>

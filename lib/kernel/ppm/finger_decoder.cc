@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "finger_decoder.h"
 
+#include "finger_vectors.h"
 #include "kernel/core/arguments.h"
 
 #include <numeric>

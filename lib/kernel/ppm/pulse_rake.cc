@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pulse_rake.h"
 
-#include "kernel/ofdm/ofdm_format.h"
+#include "kernel/core/polarity.h"
 
 #include <numeric>
 

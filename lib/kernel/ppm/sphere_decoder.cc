@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sphere_decoder.h"
 
+#include "finger_vectors.h"
 #include "kernel/core/arguments.h"
-#include "kernel/core/vectors.h"
 
 #include <limits>
 #include <numeric>

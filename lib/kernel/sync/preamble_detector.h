@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "lag_sums.h"
 #include "sample_span.h"
 
 #include <array>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "kernel/channel/convolver.h"
+#include "kernel/channel/noise.h"
 #include "kernel/channel/resampler.h"
 
 using namespace gr::uwbstc::kernel;

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "kernel/fec/bit_routing.h"
-#include "kernel/fec/scrambler.h"
 #include "kernel/fec/viterbi.h"
+#include "kernel/ofdm/bit_stages.h"
 #include "kernel/ofdm/ofdm_modem.h"
 #include "kernel/ofdm/tone_demapper.h"
 #include "kernel/ofdm/two_pass.h"

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "kernel/core/polarity.h"
 #include "kernel/ofdm/ofdm_modem.h"
 #include "kernel/ppm/pulse_rake.h"
 #include "kernel/sync/acquirer.h"

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "finger_vectors.h"
+
+#include "kernel/core/faults.h"
+#include "kernel/core/simd.h"
+
+#include <algorithm>
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/ppm/finger_vectors.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernel/core/vectors_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE {
+
+HWY_NOINLINE unsigned gather_one_by_one(const void* const* ports,
+                                        int port_count,
+                                        const int* order,
+                                        int runs,
+                                        int size,
+                                        float* to)
+{
+    unsigned unusable = 0;
+    for (int port = 0; port < port_count; ++port) {
+        for (int i = 0; i < size; ++i) {
+            for (int run = 0; run < runs; ++run) {
+                const float value =
+                    static_cast<const float*>(ports[port])[order[run] * size + i];
+                to[(run * port_count + port) * size + i] =
+                    is_usable(value) ? value : 0.0F;
+                unusable += is_usable(value) ? 0 : 1;
+            }
+        }
+    }
+    return unusable;
+}
+
+unsigned gather_usable(const void* const* ports,
+                       int port_count,
+                       const int* order,
+                       int runs,
+                       int size,
+                       float* to)
+{
+    const hn::CappedTag<float, 4> floats;
+    const int width = static_cast<int>(Lanes(floats));
+    const std::ptrdiff_t stride = port_count * size;
+    // Unusable values are rare, so they are only noticed at first.
+    auto all_usable = FirstN(floats, size >= width ? width : 0);
+    for (int port = 0; port < port_count && size >= width; ++port) {
+        for (int i = 0; i < size; i += width) {
+            const int start = std::min(i, size - width);
+            const float* source = static_cast<const float*>(ports[port]) + start;
+            float* target = to + port * size + start;
+            for (int run = 0; run < runs; ++run, target += stride) {
+                const auto some =
+                    LoadU(floats, source + std::ptrdiff_t{ order[run] } * size);
+                all_usable = And(all_usable, Le(Abs(some), Set(floats, largest_sample)));
+                StoreU(some, floats, target);
+            }
+        }
+    }
+    if (AllTrue(floats, all_usable)) {
+        return 0;
+    }
+    return gather_one_by_one(ports, port_count, order, runs, size, to);
+}
+
+// Several at a time share their loads, and do not wait for each other.
+template <int group>
+HWY_INLINE void grouped_dots(
+    const float* moving, const float* fixed, int size, std::ptrdiff_t step, float* dots)
+{
+    const wide floats;
+    // The last vector overlaps the one before, and is zero where it does.
+    const int last = size - lanes;
+    const auto tail =
+        IfThenZeroElse(FirstN(floats, -size & (lanes - 1)), LoadU(floats, fixed + last));
+    hn::Vec<wide> sums[group];
+    for (int k = 0; k < group; ++k) {
+        sums[k] = Mul(LoadU(floats, moving + k * step + last), tail);
+    }
+    for (int i = 0; i < last; i += lanes) {
+        const auto some = LoadU(floats, fixed + i);
+        for (int k = 0; k < group; ++k) {
+            sums[k] = MulAdd(LoadU(floats, moving + k * step + i), some, sums[k]);
+        }
+    }
+    for (int k = 0; k < group; ++k) {
+        dots[k] = GetLane(SumOfLanes(floats, sums[k]));
+    }
+}
+
+void sliding_dots(
+    const float* moving, const float* fixed, int size, int step, int count, float* dots)
+{
+    int k = 0;
+    for (; k + 8 <= count && size >= lanes; k += 8) {
+        grouped_dots<8>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k + 2 <= count && size >= lanes; k += 2) {
+        grouped_dots<2>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k < count && size >= lanes; ++k) {
+        grouped_dots<1>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k < count; ++k) {
+        dots[k] = std::inner_product(fixed, fixed + size, moving + k * step, 0.0F);
+    }
+}
+
+void sweep(double* matrix, int size, int pivot)
+{
+    double* HWY_RESTRICT own = matrix + pivot * size;
+    const double scale = 1 / own[pivot];
+    for (int j = 0; j < size; ++j) {
+        if (const double share = scale * matrix[j * size + pivot];
+            j != pivot && share != 0) {
+            double* HWY_RESTRICT column = matrix + j * size;
+            for (int i = 0; i < size; ++i) {
+                column[i] -= share * own[i];
+            }
+            column[pivot] = share;
+        }
+    }
+    for (int i = 0; i < size; ++i) {
+        own[i] *= scale;
+    }
+    own[pivot] = -scale;
+}
+
+} // namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::uwbstc::kernel::vectors {
+
+HWY_EXPORT(gather_usable);
+unsigned gather_usable(const void* const* ports,
+                       int port_count,
+                       const int* order,
+                       int runs,
+                       int size,
+                       float* to)
+{
+    return HWY_DYNAMIC_DISPATCH(gather_usable)(ports, port_count, order, runs, size, to);
+}
+
+HWY_EXPORT(sliding_dots);
+void sliding_dots(
+    const float* moving, const float* fixed, int size, int step, int count, float* dots)
+{
+    HWY_DYNAMIC_DISPATCH(sliding_dots)(moving, fixed, size, step, count, dots);
+}
+
+HWY_EXPORT(sweep);
+void sweep(double* matrix, int size, int pivot)
+{
+    HWY_DYNAMIC_DISPATCH(sweep)(matrix, size, pivot);
+}
+
+} // namespace gr::uwbstc::kernel::vectors
+#endif
