@@ -7,6 +7,7 @@ add_library(uwbstc-kernel STATIC
     kernel/core/vectors.cc
     kernel/channel/convolver.cc
     kernel/channel/noise.cc
+    kernel/channel/resampler.cc
     kernel/fec/bit_routing.cc
     kernel/fec/convolutional.cc
     kernel/fec/interleaver.cc

@@ -6,10 +6,15 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
+// The tail's part of each FFT takes no new samples, so a longer FFT wastes less, but
+// costs more for each sample. A very short one is mostly the cost of its calls.
+constexpr int tails_per_fft = 4;
+constexpr int least_fft_size = 256;
+
 int size_for(int tail)
 {
-    int size = 256;
-    while (size <= 4 * tail) {
+    int size = least_fft_size;
+    while (size <= tails_per_fft * tail) {
         size *= 2;
     }
     return size;

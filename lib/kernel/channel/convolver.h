@@ -7,7 +7,11 @@
 
 namespace gr::uwbstc::kernel {
 
-//! Convolves P rows of samples with Q x P responses, by overlap-add.
+/*!
+ * A MIMO channel with P inputs and Q outputs, computed by overlap-add:
+ *
+ *     y[q][n] = sum over p and k of taps[q][p][k] x[p][n - k]
+ */
 class convolver
 {
 public:

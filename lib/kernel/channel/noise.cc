@@ -17,6 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE {
 
+// A one-to-one hash: the shifts carry high bits down, and the odd factors low bits up.
 template <class Words>
 HWY_INLINE Words scrambled(Words x)
 {
@@ -26,21 +27,23 @@ HWY_INLINE Words scrambled(Words x)
     return Xor(x, hn::ShiftRight<15>(x));
 }
 
-// Box and Muller's method, on a hash of the index. The tails reach 6.7 deviations.
 void add_noise(std::uint64_t key,
                std::uint64_t first,
                std::int64_t size,
                float deviation,
                float* values)
 {
+    // Values are drawn a block at a time, so another size would give other noise.
     constexpr int block = 256;
+    // 2^64 over the golden ratio. It gives each run of 2^32 values a distant key.
+    constexpr std::uint64_t key_step = 0x9E3779B97F4A7C15ULL;
     const wide floats;
     const hn::RebindToUnsigned<wide> words;
     const hn::RebindToSigned<wide> integers;
     const auto steps = Iota(words, 0);
     std::array<float, block> drawn{};
     while (size > 0) {
-        const std::uint64_t mixed = key + (first >> 32) * 0x9E3779B97F4A7C15ULL;
+        const std::uint64_t mixed = key + (first >> 32) * key_step;
         const auto start = static_cast<std::uint32_t>(first - first % block);
         // In passes, so that no step waits for the one before.
         for (int i = 0; i < block; i += lanes) {

@@ -8,44 +8,26 @@
 namespace gr::uwbstc::kernel {
 
 /*!
- * Output i filters the samples from `start + i * step` on. The fraction of that position
- * picks a column of `bank`.
+ * A polyphase resampler. With t = start + i * step, rounded to one of the bank's phases:
+ *
+ *     to[i] = sum over k of from[floor(t) + k] bank(k, phases * (t - floor(t)))
  */
-inline void resample(const sample* from,
-                     const Eigen::ArrayXXf::ConstMapType& bank,
-                     double start,
-                     double step,
-                     std::int64_t count,
-                     sample* to)
-{
-    const auto phases = bank.cols();
-    for (std::int64_t i = 0; i < count; ++i) {
-        const auto fine = std::llround((start + step * static_cast<double>(i)) *
-                                       static_cast<double>(phases));
-        to[i] = (Eigen::ArrayXcf::Map(from + fine / phases, bank.rows()) *
-                 bank.col(fine % phases))
-                    .sum();
-    }
-}
+void resample(const sample* from,
+              const Eigen::ArrayXXf::ConstMapType& bank,
+              double start,
+              double step,
+              std::int64_t count,
+              sample* to);
 
-//! Adds up a shape for each ray. The columns of `bank` lead from one sample to the next.
-inline void place_rays(const Eigen::ArrayXd::ConstMapType& times,
-                       const double* gains,
-                       const Eigen::ArrayXXd::ConstMapType& bank,
-                       Eigen::ArrayXd::MapType taps)
-{
-    taps.setZero();
-    for (Eigen::Index ray = 0; ray < times.size(); ++ray) {
-        if (gains[ray] != 0) {
-            const auto first = static_cast<Eigen::Index>(times[ray]);
-            const double fine = (times[ray] - static_cast<double>(first)) *
-                                static_cast<double>(bank.cols() - 1);
-            const auto phase = std::min(static_cast<Eigen::Index>(fine), bank.cols() - 2);
-            const double later = gains[ray] * (fine - static_cast<double>(phase));
-            taps.segment(first, bank.rows()) +=
-                (gains[ray] - later) * bank.col(phase) + later * bank.col(phase + 1);
-        }
-    }
-}
+/*!
+ * A sampled impulse response: taps[n] = sum over rays of gain * shape(n - time).
+ *
+ * The columns of `bank` are the shape, delayed in even steps from 0 to 1 sample. Delays
+ * between two columns are interpolated linearly.
+ */
+void place_rays(const Eigen::ArrayXd::ConstMapType& times,
+                const double* gains,
+                const Eigen::ArrayXXd::ConstMapType& bank,
+                Eigen::ArrayXd::MapType taps);
 
 } // namespace gr::uwbstc::kernel

@@ -9,6 +9,7 @@
 namespace gr::uwbstc::kernel {
 
 constexpr int max_alphabet = 256; // a symbol is one byte
+// Far beyond any radio. They keep the sizes of items and codewords inside an int.
 constexpr int max_rx_antennas = 256;
 constexpr int max_fingers = 1024;
 

@@ -10,8 +10,10 @@
 namespace gr::uwbstc::kernel {
 
 /*!
- * An FFT without scaling. gr::fft would time its plans and rewrite a file of them for
- * each one that is made, which is slow and rounds differently from run to run.
+ * An FFT without scaling: X[k] = sum of x[n] exp(-j 2 pi k n / N), or +j for `backward`.
+ *
+ * gr::fft would time its plans and rewrite a file of them for each one that is made,
+ * which is slow and rounds differently from run to run.
  */
 class transform
 {

@@ -23,6 +23,7 @@ protected:
 
     const std::uint8_t* next_inversions()
     {
+        // Part of the format: the copies' signs run this far ahead of the pilots'.
         constexpr int polarity_offset = 6;
         const bool is_negative = is_negative_polarity(d_codeword + polarity_offset);
         d_codeword = (d_codeword + 1) % polarity_period;

@@ -10,7 +10,12 @@
 
 namespace gr::uwbstc::kernel {
 
-//! The K = 7, rate 1/3 code of ECMA-368, and its punctured forms.
+/*!
+ * The K = 7, rate 1/3 code of ECMA-368, and its punctured forms.
+ *
+ * Output i at step n is the xor over k of g[i][k] x[n - k], with the generators g = 133,
+ * 165 and 171 in octal. Puncturing sends only the outputs in `kept[n mod period]`.
+ */
 struct convolutional_code {
     static constexpr int tail_bits = 6;
     //! The kernels' codeword, a multiple of every puncturing period.

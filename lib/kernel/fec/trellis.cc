@@ -18,6 +18,7 @@ namespace gr::uwbstc::kernel::trellis::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int half = states / 2;
+// Taking the least cost from all keeps them from saturating, but is slower than a step.
 constexpr int steps_per_rebase = 16;
 
 level_sums quantise(const float* soft, int count, float scale, std::int8_t* levels)
@@ -140,6 +141,7 @@ void advance(const std::uint8_t* patterns,
              path_costs& costs,
              std::uint64_t* choices)
 {
+    // A longer overlap repeats more steps. After a shorter one more guesses are wrong.
     constexpr int overlap = 6 * steps_per_rebase;
     const byte_tag bytes;
     branch_patterns branches;

@@ -4,7 +4,12 @@
 #include <array>
 #include <cstdint>
 
-//! The inner loops of the Viterbi decoder. Every instruction set gives the same result.
+/*!
+ * The inner loops of the Viterbi decoder. Every instruction set gives the same result.
+ *
+ * A step adds, compares and selects: the cost of state 2s + b becomes the lesser of the
+ * costs of s and of s + 32, each plus that of its branch. A tie goes to s + 32.
+ */
 namespace gr::uwbstc::kernel::trellis {
 
 constexpr int states = 64;

@@ -11,15 +11,24 @@ namespace {
 
 constexpr int chunk = convolutional_code::chunk_bits;
 constexpr int half = trellis::states / 2;
-constexpr int padding = 64;
-constexpr int most_scalings = 100;
+constexpr int padding = 64; // trellis::quantise works on whole vectors
+
+// The mean level, over the code's rate. A higher one rounds more finely, but clips more
+// levels and saturates more path costs.
+constexpr float level_per_rate = 32;
+// A scale is kept while the mean level is this near its aim, which saves a second pass.
+constexpr float level_tolerance = 0.15F;
+// Levels that all round to 0 do not tell how much too small the scale is.
+constexpr float most_scale_growth = 16;
+constexpr int most_scalings = 100;     // enough for any usable soft bits
+constexpr float largest_scale = 1e37F; // Inf would make NaN of a soft bit of 0
 
 // Paths of a weaker code lie closer together, which leaves room for finer levels.
 float mean_level_of(const convolutional_code& code)
 {
     const auto rate =
         static_cast<float>(chunk) / static_cast<float>(code.coded_bits(chunk));
-    return 32 * rate;
+    return level_per_rate * rate;
 }
 
 // A place is a state rotated right by one bit, which is where its choice lies. This
@@ -44,7 +53,7 @@ void trace(const std::uint64_t* choices,
            std::uint64_t last,
            std::uint8_t* path)
 {
-    constexpr int pieces = 4;
+    constexpr int pieces = 4; // more would hide more latency, but need more registers
     const std::ptrdiff_t length = steps / pieces;
     std::array<std::uint64_t, pieces> ends{};
     for (auto i = length - 1; i >= 0; --i) {
@@ -171,15 +180,15 @@ private:
             d_scale = first == end ? 0 : d_mean_level / std::abs(*first);
         }
         for (int attempt = 0; attempt < most_scalings; ++attempt) {
-            d_scale = std::min(d_scale, 1e37F);
+            d_scale = std::min(d_scale, largest_scale);
             const auto sums =
                 trellis::quantise(d_soft.data(), count, d_scale, d_levels.data());
             const float wanted = d_mean_level * static_cast<float>(sums.nonzero_inputs);
             const auto found = static_cast<float>(sums.magnitude);
-            if (std::abs(found - wanted) <= 0.15F * wanted) {
+            if (std::abs(found - wanted) <= level_tolerance * wanted) {
                 return;
             }
-            d_scale *= wanted / std::max(found, wanted / 16);
+            d_scale *= wanted / std::max(found, wanted / most_scale_growth);
         }
     }
 

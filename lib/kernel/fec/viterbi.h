@@ -10,6 +10,11 @@ constexpr int traceback_depth = 144;
 
 /*!
  * Soft bits to bits. A burst must end with the tail, which is not output.
+ *
+ * It finds the codeword with the least sum of |soft bit| over the bits that disagree with
+ * their soft bit's sign. That is maximum likelihood if the soft bits are log-likelihood
+ * ratios at any one scale, but for their rounding to bytes and the traceback's depth.
+ *
  * \param decisions `soft`, or `hard` to use only the signs
  */
 std::unique_ptr<coder> make_viterbi_decoder(const convolutional_code& code,

@@ -25,6 +25,8 @@ constexpr std::array<rate_row, 8> rates{ {
 constexpr std::array time_frequency_codes{ "2", "123", "132", "112233", "113322", "1",
                                            "2", "3",   "12",  "13",     "23" };
 constexpr int most_training = 64;
+constexpr double rate_tolerance = 0.05; // the rates are named to one decimal
+constexpr int standard_fft_size = 128;
 
 struct scheme_row {
     int tx_antennas;
@@ -46,7 +48,7 @@ rate_row rate_of(const ofdm_mode& mode)
     std::ostringstream message;
     message << "rate must be one of ";
     for (const auto& row : rates) {
-        if (std::abs(row.rate - mode.rate) < 0.05) {
+        if (std::abs(row.rate - mode.rate) < rate_tolerance) {
             return row;
         }
         message << row.rate << ", ";
@@ -110,7 +112,7 @@ tone_code code_of(const ofdm_mode& mode,
     checked_range("suffix", mode.suffix, 0, size);
     checked_range("training", mode.training, 0, most_training);
     const auto scheme = scheme_of(mode);
-    return { tone_modulation(modulation, standard_data_tones * size / 128),
+    return { tone_modulation(modulation, standard_data_tones * size / standard_fft_size),
              mode.window == 0 ? std::numeric_limits<int>::max() : mode.window,
              scheme.tx_antennas,
              hops,

@@ -16,7 +16,10 @@ struct rate_row {
     bool spreads_time;
 };
 
-//! A checked ofdm_mode, and all that follows from it.
+/*!
+ * A checked ofdm_mode, and all that follows from it. The chain that it describes is:
+ * scrambler, convolutional code, interleaver, spreader, tone_code, modulator.
+ */
 struct ofdm_format {
     static constexpr int interleaved_symbols = 6;
 

@@ -11,7 +11,13 @@
 
 namespace gr::uwbstc::kernel {
 
-//! Data tones to samples, by a unitary transform. The antennas take the pilots in turn.
+/*!
+ * Data tones to samples. With X[k] the data, pilots and guards, and n from 0 to N - 1:
+ *
+ *     x[n] = gain / sqrt(N) sum over k of X[k] turn(k) exp(j 2 pi k n / N)
+ *
+ * The suffix's zeros follow. The antennas take the pilot tones in turn.
+ */
 class ofdm_modulator final : public coder
 {
 public:
@@ -35,7 +41,14 @@ private:
     std::int64_t d_symbol = 0;
 };
 
-//! Samples to data tones, by overlap-add.
+/*!
+ * Samples to data tones. The `overlap` samples after a symbol are added to its start,
+ * which makes the channel's convolution circular if its echoes are no longer than that:
+ *
+ *     Y[k] = turn(k)* / sqrt(N) sum over n < N + overlap of y[n] exp(-j 2 pi k n / N)
+ *
+ * So Y[k] = H[k] X[k] + noise, whose power the overlap raises by (N + overlap) / N.
+ */
 class ofdm_demodulator final : public coder
 {
 public:

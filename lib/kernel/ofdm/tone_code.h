@@ -16,7 +16,12 @@ using tone_block = Eigen::Array<std::complex<float>, Eigen::Dynamic, 2>;
 
 /*!
  * Alamouti's code on each tone, or plain modulation on one antenna; differential or
- * coherent.
+ * coherent. With a row per OFDM symbol and a column per antenna, a tone's block is
+ *
+ *     S = [s1, s2; -s2*, s1*] / sqrt(2)
+ *
+ * A coherent code sends S. A differential one sends W(t) = S(t) W(t-1). Each window
+ * begins with the identity, as the reference or as training, if there is any.
  *
  * A block takes successive visits to one band, one for each antenna. A round is the
  * shortest run of OFDM symbols that is made of whole blocks, and is the kernels'

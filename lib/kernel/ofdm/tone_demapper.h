@@ -18,7 +18,13 @@ void match(const received_block& later,
            float scale,
            tone_block& matched);
 
-//! Tones to soft bits, which are N0 times the max-log likelihood ratio.
+/*!
+ * Tones to soft bits, which are N0 times the max-log likelihood ratio.
+ *
+ * Each block is R(t) = S(t) A + noise, and match() with A separates its two symbols. For
+ * a differential code A is R(t-1). For a coherent one it is the channel: the mean of the
+ * training blocks, or what set_csi() gave.
+ */
 class tone_demapper final : public coder
 {
 public:

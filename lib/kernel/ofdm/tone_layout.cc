@@ -18,12 +18,14 @@ tone_layout::tone_layout(const ofdm_format& format, bool data_only)
             list.push_back(tone);
         }
     }
-    guards_per_side = data_only ? 0 : static_cast<int>(count) / 20;
+    constexpr int tones_per_guard = 20; // ECMA-368 has 5 on each side of 100
+    guards_per_side = data_only ? 0 : static_cast<int>(count) / tones_per_guard;
     for (const int tone : data) {
         data_bins.push_back(bin(tone));
     }
     for (const int tone : pilots) {
         pilot_bins.push_back(bin(tone));
+        // Part of the format: 1 + j on tones 25, 55 and so on, and -1 - j on the others.
         const float part = (std::abs(tone) % 30 == 25 ? 1.0F : -1.0F) / std::sqrt(2.0F);
         const bool is_conjugate = tone < 0 && format.row.spreads_frequency;
         pilot_values.emplace_back(part, is_conjugate ? -part : part);

@@ -19,7 +19,7 @@ struct tone_layout {
     int symbol_length() const { return fft_size + suffix; }
     int bin(int tone) const { return tone < 0 ? tone + fft_size : tone; }
 
-    //! The fixed factor on a tone. It is 1 without the chirp.
+    //! The fixed factor on tone k: exp(j pi k^2 / N), or 1 without the chirp.
     std::complex<float> turn(int tone) const;
 
     //! The pilots' common sign in this symbol of a burst.

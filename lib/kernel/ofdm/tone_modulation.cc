@@ -16,6 +16,9 @@ using tone = std::complex<float>;
 const float root2 = std::sqrt(2.0F);
 const float dcm_unit = 1 / std::sqrt(10.0F);
 
+// Of |2u + v|^2 / 10, the part that depends on both symbols is this times Re(u v*).
+constexpr float dcm_cross_energy = 0.4F;
+
 // 8-PSK is Gray coded: two bits give the signs, and the third is set near the real axis.
 const float psk8_long = std::sqrt(2 + root2) / 2;
 const float psk8_short = std::sqrt(2 - root2) / 2;
@@ -70,7 +73,8 @@ void demap_dcm(const tone* matched, const float* gains, int half, float* soft)
     for_dcm_groups(half, [=, unit = dcm_unit](int k, int g, int d) {
         const auto u = unit * (2.0F * matched[k] + matched[k + half]);
         const auto v = unit * (matched[k] - 2.0F * matched[k + half]);
-        const float coupling = gains == nullptr ? 0 : 0.4F * (gains[k] - gains[k + half]);
+        const float coupling =
+            gains == nullptr ? 0 : dcm_cross_energy * (gains[k] - gains[k + half]);
         const auto ratio = [&](float own, float other) {
             return gains == nullptr ? 2 * own
                                     : 2 * own + (std::abs(other - coupling) -

@@ -9,7 +9,13 @@ namespace gr::uwbstc::kernel {
 
 constexpr int standard_data_tones = 100;
 
-//! Bits to the data tones of one OFDM symbol, and back to soft bits.
+/*!
+ * Bits to the data tones of one OFDM symbol, at a mean energy of 1, and back to soft
+ * bits.
+ *
+ * PSK is Gray coded. Dual-carrier modulation (DCM) takes two symbols u and v of +-1 +- j,
+ * and sends (2u + v) / sqrt(10) and (u - 2v) / sqrt(10) on tones half the band apart.
+ */
 class tone_modulation
 {
 public:

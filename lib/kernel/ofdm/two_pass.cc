@@ -14,6 +14,7 @@ namespace gr::uwbstc::kernel {
 namespace {
 
 // B starts afresh this often, which bounds the delay and the memory in a long window.
+// Blocks near a segment's end have less of a future to be cleaned with.
 constexpr int segment_rounds = 32;
 
 pipeline decoding(const ofdm_format& format)

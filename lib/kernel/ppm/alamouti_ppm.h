@@ -11,6 +11,13 @@ struct alamouti_role {
     bool swapped; //!< sigma = pi: both pulses move to the other position of their pair
 };
 
+/*!
+ * Unipolar Alamouti PPM: two symbols (a, b) in two durations of M positions. Each antenna
+ * sends one pulse of 1 / sqrt(P) in each duration, at the positions that its role gives.
+ * Swapping the two positions of a pair takes the place of Alamouti's minus sign.
+ *
+ * <gnuradio/uwbstc/alamouti_ppm.h> has the feedback states, and the equations' source.
+ */
 struct alamouti_ppm_code {
     alamouti_ppm_code(int position_count, int antennas, int state);
 
@@ -62,6 +69,14 @@ private:
     alamouti_ppm_code d_code;
 };
 
+/*!
+ * With white noise and no overlap, `ml` maximises first[a] + second[b] - c, where those
+ * are the matched filters' outputs for each symbol. c is the antennas' cross-correlation,
+ * and counts only if a and b lie in one pair of positions, where their pulses collide.
+ * Otherwise `ml` is a linear_detector.
+ *
+ * `suboptimal` takes the difference within each pair, which leaves Alamouti's code.
+ */
 class alamouti_decoder final : public coherent_decoder
 {
 public:

@@ -18,7 +18,16 @@ struct codeword_shape {
     int slots() const { return durations * positions; }
 };
 
-//! A decoder that needs channel knowledge.
+/*!
+ * A decoder that needs channel knowledge. With x[p][t][m] what antenna p sends at
+ * position m of duration t, finger l of receive antenna q is taken to collect
+ *
+ *     y[q][l][t][m] = sum over p, k and d of csi[q][l][p][k][d] x[p][t - d][m - k] +
+ * noise
+ *
+ * The lags k and d are 0 unless pulses overlap. The noise is Gaussian, and white unless a
+ * correlation is set.
+ */
 class coherent_decoder : public finger_decoder
 {
 public:

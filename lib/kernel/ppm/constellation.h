@@ -3,7 +3,10 @@
 
 namespace gr::uwbstc::kernel {
 
-//! PPM-PAM: symbol s has one nonzero dimension, s / A, with one of A amplitudes.
+/*!
+ * PPM-PAM: symbol s has one nonzero dimension, s / A. Its amplitude there is
+ * 2 (s mod A) + 1 - A, or 1 if A is 1.
+ */
 struct constellation {
     int dimensions;
     int amplitudes;

@@ -26,6 +26,13 @@ struct diff_ppm_code {
 
 std::unique_ptr<coder> make_diff_ppm_encoder(const diff_ppm_code& code);
 
+/*!
+ * With y[n] a block's fingers in slot n, and r[n] those of the block before, `ml` takes
+ * the symbol s with the largest sum over n of y[(n + s step) mod PM] . r[n].
+ *
+ * `tracking` puts r = memory r + y, shifted back by the decisions, in that block's place.
+ * <gnuradio/uwbstc/diff_ppm.h> has the other detectors, and the equations' source.
+ */
 std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
                                              const finger_layout& layout,
                                              const std::string& detector,

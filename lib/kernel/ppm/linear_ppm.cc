@@ -9,11 +9,17 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
+// These bound the Gram matrix to 32 MiB, and the responses to 256 MiB.
 constexpr int most_columns = 2048;
 constexpr Eigen::Index most_response_entries = 1 << 25;
 
-// Later pulses are suppressed down to this share of a symbol's energy.
+// Later pulses are suppressed down to this share of a symbol's energy. A smaller one
+// takes more of the signal with them, and leaves a worse conditioned system.
 constexpr double leakage = 1e-4;
+
+// A sparse product costs several times more for each entry than a dense one, so filters
+// count as dense if over one entry in so many is in use.
+constexpr int sparse_cost = 4;
 
 int checked_size(const std::string& name, std::size_t size, int most)
 {
@@ -208,7 +214,7 @@ void linear_detector::prepare(const linear_ppm_code& code,
         const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
         filters.noalias() -= weighted * shares;
     }
-    d_is_dense = 4 * (filters.array() != 0).count() > filters.size();
+    d_is_dense = sparse_cost * (filters.array() != 0).count() > filters.size();
     if (d_is_dense) {
         d_dense_filters = filters.transpose();
         d_search.prepare(d_dense_filters * all.topRows(rows));

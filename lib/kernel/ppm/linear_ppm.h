@@ -9,7 +9,10 @@
 
 namespace gr::uwbstc::kernel {
 
-//! A code whose slots are a linear function of its PPM-PAM symbols.
+/*!
+ * A code whose slots are a linear function of its PPM-PAM symbols: the antennas send
+ * `matrix` times x, where x stacks the symbols' points.
+ */
 struct linear_ppm_code {
     //! `dispersion` has shape (antennas, durations, positions, symbols, dimensions).
     linear_ppm_code(const std::vector<double>& dispersion,
@@ -26,7 +29,13 @@ struct search_options {
     bool cancel_echoes;
 };
 
-//! Exact ML for one codeword, once other codewords' share in its fingers is taken away.
+/*!
+ * Exact ML for one codeword, once other codewords' share in its fingers is taken away.
+ *
+ * The fingers are y = Hx + noise of covariance C, where H is the channel times the code.
+ * A sphere_decoder searches with G = H' C^-1 H and z = H' C^-1 y. With `cancel_echoes`,
+ * the echoes of decided codewords are taken from y, and later pulses count as noise in C.
+ */
 class linear_detector
 {
 public:

@@ -10,7 +10,8 @@ namespace {
 
 constexpr int outermost_tone = 9; // of `window`; the pulse has little energy beyond it
 constexpr int window_lead = 4;    // a pulse's first samples are nearly empty
-constexpr int most_groups = 256;  // in the channel's mean
+constexpr int most_groups =
+    256; // in the channel's mean: less noise, but slower to follow
 
 std::vector<int> pilot_tones()
 {

@@ -16,12 +16,21 @@ struct pulse_frame {
     int interval;    //!< data slots between groups
 };
 
-//! A Rake for a packet's pulses. It follows the drift that the pilots show.
+/*!
+ * A Rake for a packet's pulses. With g the pulse, finger l of the slot at time t is
+ *
+ *     y[l] = scale exp(-j phase) sum over n of (x[n] - dc) g(n - t - delays[l] - late)
+ *
+ * `phase` is the carrier's at that finger, and `late` is the clock's drift. A
+ * pilot_tracker follows both: the DFT of each pilot pulse's window gives it tones, as
+ * OFDM's pilots do.
+ */
 class pulse_rake
 {
 public:
-    static constexpr int taps = 18;
-    static constexpr int window = 32; //!< the samples of a pilot that are tracked
+    static constexpr int taps = 18; //!< the pulse's 17 samples, and one for its delay
+    //! The samples of a pilot that are tracked. More would hold more echoes, and noise.
+    static constexpr int window = 32;
     using pulse_bank = Eigen::Array<float, Eigen::Dynamic, taps, Eigen::RowMajor>;
 
     /*!

@@ -12,6 +12,14 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+// Symbols are decided one by one if their coupling is under this share of the largest
+// energy, which is no more than rounding.
+constexpr double least_coupling = 1e-12;
+// The energy over the noise's variance at which about one symbol in a thousand is wrong.
+constexpr double typical_snr = 25;
+// Of the ridge. No pivot is under the ridge itself, unless rounding has put it there.
+constexpr double least_pivot = 1e-6;
+
 // Eigen's own routines allocate, and are slow to start at these sizes.
 double dot(const double* one, const double* other, Eigen::Index size)
 {
@@ -38,7 +46,7 @@ sphere_decoder::sphere_decoder(int symbols, const constellation& points, int max
 bool sphere_decoder::is_separable(const Eigen::MatrixXd& gram) const
 {
     const int size = d_points.dimensions;
-    const double negligible = 1e-12 * gram.diagonal().maxCoeff();
+    const double negligible = least_coupling * gram.diagonal().maxCoeff();
     for (int k = 1; k < d_symbols; ++k) {
         if (gram.block(0, k * size, k * size, size).cwiseAbs().maxCoeff() > negligible) {
             return false;
@@ -48,10 +56,10 @@ bool sphere_decoder::is_separable(const Eigen::MatrixXd& gram) const
 }
 
 // Any alpha > 0 is exact. The quickest is the noise variance over a dimension's mean
-// square, so take the noise at which about one symbol in a thousand is wrong.
+// square, but the noise is not known.
 double sphere_decoder::ridge_for(const Eigen::MatrixXd& gram) const
 {
-    const double noise_variance = gram.diagonal().mean() / 25;
+    const double noise_variance = gram.diagonal().mean() / typical_snr;
     const double mean_square = std::max(1.0, (std::pow(d_points.amplitudes, 2) - 1) / 3);
     return noise_variance * d_points.dimensions / mean_square;
 }
@@ -108,7 +116,7 @@ void sphere_decoder::prepare(const Eigen::MatrixXd& gram)
         }
         column[j] = std::sqrt(
             std::max(gram(d_places[j], d_places[j]) + d_ridge - dot(column, column, j),
-                     1e-6 * d_ridge));
+                     least_pivot * d_ridge));
         d_reciprocals[j] = 1 / column[j];
         d_energies[j] = dot(column + j - j % size, column + j - j % size, size);
     }

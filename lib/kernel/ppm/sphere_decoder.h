@@ -14,6 +14,10 @@ namespace gr::uwbstc::kernel {
  *
  * G may be singular: alpha I is added to it, and alpha (largest amplitude^2 -
  * amplitude^2) to each symbol's cost. That changes every x's cost by the same amount.
+ *
+ * With R'R = G + alpha I, the cost is |Rx - target|^2 and a constant. R is triangular, so
+ * the search fixes one symbol at each level, depth first and the cheapest first (Schnorr
+ * and Euchner). It leaves a branch that costs as much as the best codeword so far.
  */
 class sphere_decoder
 {

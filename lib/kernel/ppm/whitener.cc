@@ -8,7 +8,7 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-constexpr int most_correlators = 4096;
+constexpr int most_correlators = 4096; // their covariance takes 128 MiB
 
 // Correlators that coincide make the covariance singular. A signal never differs between
 // them, so a ridge just above float32's rounding has the effect of using each once.

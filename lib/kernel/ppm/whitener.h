@@ -8,7 +8,12 @@
 
 namespace gr::uwbstc::kernel {
 
-//! The inverse of a codeword's noise covariance. Antennas have independent noise.
+/*!
+ * The inverse of a codeword's noise covariance C. Antennas have independent noise.
+ *
+ * For finger l of slot (t, m) and finger l' of slot (t', m'), C has the entry
+ * correlation[l][l'][m - m'][t - t'].
+ */
 class whitener
 {
 public:

@@ -26,11 +26,21 @@ struct acquisition {
     float noise;
 };
 
-//! Reads a preamble: the detector's periods, a sounding for each antenna, and a silence.
+/*!
+ * Reads a preamble: the detector's periods, a sounding for each antenna, and a silence.
+ *
+ * Receive antenna q is taken to have, with s[p] what antenna p sent and w white noise:
+ *
+ *     x[q][n] = exp(j frequency n) sum over p of (h[q][p] * s[p])[n] + dc[q] + w[q][n]
+ *
+ * The periods give the frequency. The soundings give the responses h, and so the timing.
+ * The silence gives the DC and the noise's power.
+ */
 class acquirer
 {
 public:
     static constexpr int silence_length = 160;
+    //! The delays that are searched. Most hold only noise, and so show the floor.
     static constexpr int lags = 512;
     //! How far after a detected position its burst may turn out to begin.
     static constexpr int most_delay = 320;

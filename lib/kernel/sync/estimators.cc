@@ -8,10 +8,17 @@
 namespace gr::uwbstc::kernel::estimators {
 namespace {
 
+// Antennas whose noise powers are within this ratio keep equal weights, as weighting them
+// by the errors of so short an estimate would lose more than it gains.
 constexpr float noise_tolerance = 1.5F;
 
+// A delay stands out if it is this many deviations above the floor, which is a sum of one
+// exponential variable for each link. Fewer would keep weaker paths, and more noise.
+constexpr float floor_deviations = 4;
+
 // A window grows by a sample only for this share of the energy, so that a stray peak of
-// the estimate's floor does not stretch it.
+// the estimate's floor does not stretch it. Echoes trail off slowly after the peak, so
+// weak power there is likelier to be real, and costs less.
 constexpr double early_cost = 0.005;
 constexpr double late_cost = 0.001;
 
@@ -98,7 +105,8 @@ Eigen::MatrixXcf sounder::responses(const Eigen::MatrixXcf& samples, double freq
 delay_profile::delay_profile(const Eigen::MatrixXcf& responses, int rx_antennas)
     : power(responses.cwiseAbs2().rowwise().sum() / rx_antennas)
 {
-    const float margin = 1 + 4 / std::sqrt(static_cast<float>(responses.cols()));
+    const float margin =
+        1 + floor_deviations / std::sqrt(static_cast<float>(responses.cols()));
     const auto is_quiet = power.array() <= margin * power.mean();
     floor =
         is_quiet.select(power.array(), 0.0F).sum() / static_cast<float>(is_quiet.count());

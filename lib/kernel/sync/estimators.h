@@ -10,8 +10,9 @@
 namespace gr::uwbstc::kernel::estimators {
 
 /*!
- * The carrier offset, in radians per sample, of a signal that repeats after `lag`.
- * `rough` must be within pi / lag of it. DC is ignored.
+ * The carrier offset, in radians per sample, of a signal that repeats after `lag`:
+ * arg(sum of x[n] x[n - lag]*) / lag, plus the multiple of 2 pi / lag nearest to `rough`.
+ * So `rough` must be within pi / lag of it. DC is ignored.
  */
 double refined_frequency(const Eigen::MatrixXcf& samples, int lag, double rough);
 
@@ -25,7 +26,13 @@ dc_and_noise(const Eigen::MatrixXcf& silence);
  */
 Eigen::VectorXf noise_weights(const Eigen::VectorXf& noise, float least);
 
-//! Estimates impulse responses by correlating with each transmit antenna's sequence.
+/*!
+ * Estimates impulse responses by correlating with each transmit antenna's sequence s:
+ *
+ *     h[k] = mean over n of x[n + k] exp(-j frequency (n + k)) s[n]*
+ *
+ * The sequences are random, not orthogonal, so every path adds to a floor at all lags.
+ */
 class sounder
 {
 public:

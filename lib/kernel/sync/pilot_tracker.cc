@@ -11,11 +11,21 @@ namespace {
 // Deviations in radians, for one sample. The slope's are at the outermost pilot, where a
 // clock error of 40 ppm gives 1.1e-4.
 constexpr double first_slope_step = 1.2e-4;
+// The random walks of the phase and of the frequency. Larger ones follow a worse
+// oscillator, and let more of the pilots' noise through.
 constexpr double phase_wander = 3e-4;
 constexpr double step_wander = 1.5e-8;
 
-constexpr int most_visits = 256; // so that the means follow a moving channel
+// The memories of the pilots' means and of the noise's. Longer ones are less noisy, and
+// slower to follow a change.
+constexpr int most_visits = 256;
 constexpr int most_measurements = 32;
+
+// Clean pilots count as having an SNR of 60 dB, so that the variance is never 0.
+constexpr double least_misfit = 1e-6;
+// Pilots whose products lie beyond these are silence or a spike, and are passed over.
+constexpr double least_product = 1e-30;
+constexpr double most_product = 1e30;
 
 } // namespace
 
@@ -107,7 +117,7 @@ void pilot_tracker::measure(const Eigen::ArrayXXcf& mean)
     const std::complex<double> total = d_products.sum();
     const double energy = d_weights.sum();
     const double size = std::sqrt(std::norm(total));
-    if (!(size > 1e-30 && size < 1e30 && energy < 1e30)) {
+    if (!(size > least_product && size < most_product && energy < most_product)) {
         return;
     }
     const auto centre = static_cast<float>((d_tones * d_weights).sum() / energy);
@@ -118,7 +128,8 @@ void pilot_tracker::measure(const Eigen::ArrayXXcf& mean)
     }
     d_measurements = std::min(d_measurements + 1, most_measurements);
     d_noise +=
-        (std::max(misfit, 1e-6 * energy) / static_cast<double>(mean.size()) - d_noise) /
+        (std::max(misfit, least_misfit * energy) / static_cast<double>(mean.size()) -
+         d_noise) /
         d_measurements;
 
     const double before = d_slope.state[0];

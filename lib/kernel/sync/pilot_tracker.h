@@ -11,6 +11,13 @@ namespace gr::uwbstc::kernel {
  *
  * It needs no channel knowledge: each pilot is compared with its own mean so far, in the
  * same band. So a pilot that is faded, or is sent by a dead antenna, has little weight.
+ *
+ *     pilot[k] = mean[k] exp(j (phase + k slope)) + noise
+ *
+ * A carrier offset makes the phase grow steadily, and a clock error the slope: a delay of
+ * d samples is a slope of -2 pi d / N, for an FFT of size N. Each update fits both to the
+ * pilots, weighted by |mean[k]|^2, and gives each to a Kalman filter. What the fit leaves
+ * is the estimate of the noise.
  */
 class pilot_tracker
 {
@@ -24,7 +31,8 @@ public:
     //! \param tones the number of each pilot tone
     pilot_tracker(const std::vector<int>& tones, int rx_antennas, int bands);
 
-    // How uncertain the carrier offset is, in radians per sample.
+    // The deviation of the carrier offset at a burst's start, in radians per sample. A
+    // larger one pulls in a larger offset, but lets noise turn the first symbols more.
     static constexpr double unaided = 6e-4;
     static constexpr double after_preamble = 1.2e-4;
 

@@ -4,9 +4,16 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-constexpr float least_quality = 0.2F; // noise alone has a deviation of 0.04
+// Five times the deviation of 0.04 that noise alone has, and the quality of a preamble at
+// an SNR of -6 dB. A lower one finds weaker bursts, and more that are not there.
+constexpr float least_quality = 0.2F;
+// Of each run's correlation, in the mean's direction. A higher one refuses more stray
+// pulses, and more weak bursts.
 constexpr float least_agreement = 0.04F;
-constexpr float rounding = 1e-5F; // of the energy, once DC is taken from it
+// This share of the energy stays when DC is taken out, so that the rounding error of a
+// strong DC is not taken for a signal.
+constexpr float rounding = 1e-5F;
+constexpr float least_energy = 1e-30F; // so that silence can be divided by it
 
 } // namespace
 
@@ -34,6 +41,7 @@ preamble_detector::scan(const sample_span& samples)
                 candidate && (!d_best || candidate->quality > d_best->quality)) {
                 d_best = candidate;
             }
+            // Part of a preamble matches too, so wait half its length for a better match.
             if (d_best && d_position > d_best->position + length + length / 2) {
                 found.push_back(*d_best);
                 d_best.reset();
@@ -65,7 +73,9 @@ void preamble_detector::close_run(int last)
     ++d_step;
     d_energies[d_step % history] = energy;
     // The samples a period earlier may be the stronger ones.
-    energy = std::max({ energy, d_energies[(d_step - 3) % history], 1e-30F });
+    constexpr int steps_per_period = (period + step - 1) / step;
+    energy = std::max(
+        { energy, d_energies[(d_step - steps_per_period) % history], least_energy });
     d_runs[d_step % history] = correlation * (1 / energy);
 }
 

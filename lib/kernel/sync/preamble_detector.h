@@ -15,6 +15,11 @@ namespace gr::uwbstc::kernel {
  * For each run of two periods, it correlates the samples with those a period earlier,
  * less their means and relative to their energy. So the channel, the level, the carrier
  * offset and DC do not matter. The signs add up to zero, so a steady tone cancels.
+ *
+ *     c[k] = sum of x[n] x[n - period]* / sum of |x[n]|^2, over run k and all antennas
+ *     m = mean of signs[k] c[k]
+ *
+ * A detection is a peak of |m|, its quality. The carrier offset is arg(m) / period.
  */
 class preamble_detector
 {
@@ -40,9 +45,8 @@ public:
 private:
     static constexpr int step = vectors::lag_step;
     static constexpr int steps_per_run = 2 * period / step;
-    static constexpr int history = 64; // steps
-
-    static constexpr int batch = 128; // steps
+    static constexpr int history = 64; // steps: a power of two that spans all the runs
+    static constexpr int batch = 128;  // steps for each call of the vector loop
 
     void close_run(int last);
     std::optional<detection> match() const;

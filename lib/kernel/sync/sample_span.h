@@ -49,10 +49,14 @@ struct burst_lock {
     std::vector<sample> dc;    //!< per antenna
     std::vector<float> scales; //!< per antenna, of what is read
 
+    static constexpr double most_clock_error = 300e-6;
+    //! In samples. It leaves room for the error of a tracker's first estimates.
+    static constexpr double delay_slack = 4;
+
     //! A tracker that has only noise to follow must not run away.
     static double limited(double delay, double samples)
     {
-        const double most = 4 + 300e-6 * samples;
+        const double most = delay_slack + most_clock_error * samples;
         return std::clamp(delay, -most, most);
     }
 };
