@@ -45,6 +45,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 
+include(cmake/unity.cmake)
 add_subdirectory(lib)
 add_subdirectory(python/uwbstc)
 

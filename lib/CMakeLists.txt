@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# These are compiled one by one: in a larger unit, GCC may limit their loops' inlining.
 add_library(uwbstc-kernel STATIC
     kernel/core/coder.cc
     kernel/core/pipeline.cc
@@ -43,13 +44,15 @@ target_include_directories(uwbstc-kernel
 target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::FFTW PkgConfig::Highway)
 target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno)
 
-add_library(gnuradio-uwbstc SHARED
-    alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)
+set(blocks alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)
+set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
+add_library(gnuradio-uwbstc SHARED ${blocks})
 target_include_directories(gnuradio-uwbstc PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(gnuradio-uwbstc PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-uwbstc PUBLIC gnuradio::gnuradio-runtime PRIVATE uwbstc-kernel)
 set_target_properties(gnuradio-uwbstc PROPERTIES DEFINE_SYMBOL gnuradio_uwbstc_EXPORTS)
+compile_in_groups(gnuradio-uwbstc)
 if(NOT SKBUILD) # a wheel cannot hold the symbolic links
     set_target_properties(gnuradio-uwbstc PROPERTIES
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
