@@ -62,6 +62,23 @@ parameters:
     dtype: real
     default: 1e6
     hide: part
+-   id: latency
+    label: Latency (s)
+    dtype: real
+    default: '0.01'
+    hide: part
+-   id: turn_on
+    label: Turn-on Time (s)
+    dtype: raw
+    default: None
+    hide: part
+-   id: continuous
+    label: Continuous
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if continuous else 'part' }
 
 inputs:
 -   domain: message
@@ -72,6 +89,10 @@ inputs:
     id: feedback
     optional: true
     hide: ${ tx_antennas != 3 }
+-   domain: message
+    id: async_msgs
+    optional: true
+    hide: ${ clock is None and not length_tag }
 
 outputs:
 -   label: out
@@ -86,6 +107,8 @@ asserts:
 - ${ repeat >= 1 and count >= 0 and gap >= 0 and queue_limit >= 1 }
 - ${ clock is None or callable(clock) }
 - ${ sample_rate > 0 }
+- ${ 0.001 <= latency <= 10 }
+- ${ turn_on is None or 0 <= turn_on <= 1 }
 
 templates:
     imports: from gnuradio import uwbstc
@@ -98,20 +121,28 @@ templates:
             uwbstc.pattern_packets(${count}, ${packet_size}),
         % endif
             gap=${gap}, queue_limit=${queue_limit}, length_tag=${length_tag},
-            clock=${clock}, sample_rate=${sample_rate})
+            clock=${clock}, sample_rate=${sample_rate}, latency=${latency},
+            turn_on=${turn_on}, continuous=${continuous})
 
 documentation: |-
     Sends packets of 0 to 4095 bytes with any scheme. Each is a burst with a preamble, a header and a CRC.
 
-    Output: a port per antenna, within magnitude 1. Bursts are tagged burst_start, tx_sob and tx_eob. Between bursts there is no output.
+    Output: a port per antenna, within magnitude 1. Packets are tagged burst_start, and bursts tx_sob and tx_eob. Between bursts there is no output.
     feedback: from the receiver, for Alamouti PPM with three antennas.
+    async_msgs: from a USRP Sink. faults() then counts late bursts and underruns.
+
+    For a USRP, set Length Tag, Clock and Sample Rate, and connect async_msgs. For SoapySDR, set Sample Rate and Continuous. The stream then ends only when all has gone out.
 
     Settings: the name of a Packet Link Settings variable.
     TX Antennas: as in those settings. It sets the number of ports.
     Source: a File or the Test Pattern is read only as fast as it is sent, so nothing is dropped. 0 Packets means no end.
-    Gap: zeros at the end of each burst.
+    Gap: zeros at the end of each packet.
     Queue Limit: how many PDUs may wait. Further ones are dropped and counted.
-    Length Tag: the key of a tag with each burst's length, for a radio sink that wants one.
-    Clock: a function that gives the radio's time, such as lambda: self.usrp.get_time_now().get_real_secs(). Each burst then gets a tx_time, from the Sample Rate.
+    Length Tag: the key of a tag with each burst's length, as in the USRP Sink.
+    Clock: a function that gives the radio's time, such as lambda: self.usrp.get_time_now().get_real_secs(). Each burst then gets a tx_time.
+    Sample Rate: the radio's actual one. If the radio rounds it, call set_sample_rate in a snippet, as usrp_tx.grc does.
+    Latency: how long a PDU is given to reach an idle radio. More helps a busy computer.
+    Turn-on Time: zeros before each burst. None means 64 microseconds with a radio.
+    Continuous: one burst without end, with zeros between the packets.
 
 file_format: 1

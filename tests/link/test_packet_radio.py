@@ -242,7 +242,7 @@ def test_bursts_carry_the_radios_tags():
         assert output.offsets(key) == [0, first]
     assert output.offsets("tx_eob") == [first - 1, first + second - 1]
     times = [sum(pmt.to_python(value)) for _, key, value in output.tags if key == "tx_time"]
-    assert times == pytest.approx([5.2, 5.2 + first / 1e6], abs=1e-9)
+    assert times == pytest.approx([5.2, 5.2 + first / 1e6 + 100e-6], abs=1e-9)
 
 
 def test_feedback_reaches_the_transmitter_and_its_header_tells_the_receiver():

@@ -1,35 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """PDUs to bursts of samples, as a block."""
 
-import math
+import queue
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import numpy as np
 import pmt
 
 from .. import _native
-from ..burst._framing import Framer, feedback_states
+from ..burst._framing import _LEAD, Framer, feedback_states
 from ..burst._header import MOST_BYTES, SEQUENCES
 from ..burst._settings import checked_settings, link_settings
-from ..runtime._arguments import Array, positive, whole
-from ..runtime._base_block import WORK_DONE, Ports, PythonBlock
+from ..runtime._arguments import Array, whole
+from ._radio_feed import LATENCY, Load, RadioFeed, Steps
+from ._radio_time import RadioTime
 
-_PDUS, _FEEDBACK = pmt.intern("pdus"), pmt.intern("feedback")
-_TIME, _END = pmt.intern("tx_time"), pmt.intern("tx_eob")
-_STARTS = pmt.intern("tx_sob"), pmt.intern(_native.BURST_TAG)
-_CLOCK_LEAD = 0.2  # seconds for a burst to reach the radio
+_PDUS, _FEEDBACK, _TIME = map(pmt.intern, ("pdus", "feedback", "tx_time"))
 _MOST_GAP = 2**30
-_ZEROS = 2**15
+_READ_AHEAD = 16  # payloads
 
 
-class transmitter(PythonBlock):
-    """Sends each PDU of 0 to 4095 bytes as a burst, on an output port per antenna.
+class transmitter(RadioFeed):
+    """Sends each PDU of 0 to 4095 bytes as a packet, on an output port per antenna.
 
-    A burst has a preamble, a header and the payload with its CRC-32. Its samples stay
-    within magnitude 1. It is tagged `burst_start` and `tx_sob`, and `tx_eob` at its end. A
-    `tx_time` in the PDU's metadata becomes a tag too. Between bursts there is no output.
+    A packet has a preamble, a header and the payload with its CRC-32. Its samples stay
+    within magnitude 1, and the first is tagged `burst_start`. A burst is tagged `tx_sob`,
+    and `tx_eob` at its end. Between bursts there is no output. A burst is one packet; for a
+    radio, packets that wait share a burst if turning on would take over 5 % of the time.
+
+    A PDU's metadata may have a `tx_time`: whole seconds and a fraction, as a tuple or pair.
+
+    For a USRP, give `length_tag`, `clock` and `sample_rate`, and connect the sink's
+    `async_msgs` port to this block's. For SoapySDR, give `sample_rate` and `continuous`.
+    The stream then ends only when all has gone out, and faults() counts `late_bursts`,
+    `underruns` and `lost_transfers`.
 
     With three-antenna Alamouti PPM, the `feedback` port takes the receiver's state.
 
@@ -37,12 +43,17 @@ class transmitter(PythonBlock):
         settings: a link_settings.
         source: payloads to send, such as file_packets(path). They are taken only as fast
             as they go out, so none is dropped, and the stream ends after the last.
-        gap: zeros at the end of each burst.
+        gap: zeros at the end of each packet.
         queue_limit: how many PDUs may wait. Further ones are dropped and counted.
         length_tag: if not empty, the key of a tag that gives each burst's length.
         clock: a function that gives the radio's time in seconds. Each burst then gets a
             `tx_time`, which keeps a radio's channels aligned.
-        sample_rate: in Hz, for those times.
+        sample_rate: the radio's actual one, in Hz.
+        latency: the seconds that a PDU is given to reach an idle radio. More helps a busy
+            computer.
+        turn_on: the seconds of zeros before a burst's preamble, while the radio turns on.
+            None means 64 microseconds with a radio. There are always at least 64 zeros.
+        continuous: send one burst without end, with zeros between the packets.
     """
 
     def __init__(
@@ -55,25 +66,36 @@ class transmitter(PythonBlock):
         length_tag: str = "",
         clock: Callable[[], float] | None = None,
         sample_rate: float = 1e6,
+        latency: float = LATENCY,
+        turn_on: float | None = None,
+        continuous: bool = False,
     ) -> None:
         self._framer = Framer(checked_settings(settings))
         self._gap = whole("gap", gap, 0, _MOST_GAP)
         self._queue_limit = whole("queue_limit", queue_limit, 1)
-        self._sample_rate = positive("sample_rate", sample_rate)
         if not isinstance(source, Iterable | None) or isinstance(source, str | bytes):
             raise ValueError(f"source must be a series of payloads, not {source!r}")
-        if not (clock is None or callable(clock)):
-            raise ValueError(f"clock must be a function or None, not {clock!r}")
-        complex_ports = Ports(settings.tx_antennas, np.dtype(np.complex64))
-        super().__init__(complex_ports._replace(number=0), complex_ports)
-        self._source = None if source is None else iter(source)
-        self._source_may_wait = isinstance(source, Iterator)
-        self._length_key = pmt.intern(length_tag) if length_tag else None
-        self._clock, self._free_at = clock, -math.inf
+        super().__init__(
+            0,
+            settings.tx_antennas,
+            length_tag=length_tag,
+            clock=clock,
+            sample_rate=sample_rate,
+            latency=latency,
+            turn_on=turn_on,
+            continuous=continuous,
+            own_lead=_LEAD,
+        )
+        self._source: Iterator[bytes | None] | None = None
+        self._is_live = isinstance(source, Iterator)  # it may wait for its next payload
+        if source is not None:
+            self._source = (
+                _never_waiting(source) if self._is_live and continuous else iter(source)
+            )
+        self._source_may_wait = self._is_live and not continuous
+        self._is_exhausted = False
         self._states, self._feedback = feedback_states(settings), 0
-        self._queue: deque[tuple[bytes, Any]] = deque()
-        self._pieces: Iterator[Array] = iter(())
-        self._piece = self._outputs.zeros(0)
+        self._queue: deque[tuple[bytes, RadioTime | None]] = deque()
         self._sent = 0
         for port, handler in (_PDUS, self._take_pdu), (_FEEDBACK, self._take_feedback):
             self.message_port_register_in(port)
@@ -83,27 +105,24 @@ class transmitter(PythonBlock):
         """The packets whose bursts have begun. faults() counts those that were not sent."""
         return self._sent
 
-    def busy_until(self) -> float:
-        """The radio's time at which the latest timed burst ends."""
-        return self._free_at
-
     def burst_length(self, payload_bytes: int) -> int:
-        """In samples, with the gap."""
+        """A packet's samples, with the gap, but without a radio's longer `turn_on`."""
         length = whole("payload_bytes", payload_bytes, 0, MOST_BYTES)
         return self._framer.samples(length) + self._gap
 
     def _start(self) -> None:
-        if self.nitems_written(0) == 0:  # the rest of an old burst would have no tags
-            self._pieces, self._piece = iter(()), self._outputs.zeros(0)
+        self._is_exhausted = False
+        super()._start()
 
     def _take_pdu(self, message: Any) -> None:
         if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
             self._count("invalid_pdus")
             return
-        time = pmt.PMT_NIL
+        given = pmt.PMT_NIL
         if pmt.is_dict(meta := pmt.car(message)):
-            time = pmt.dict_ref(meta, _TIME, time)
-        if not (pmt.is_null(time) or _is_time(time)):
+            given = pmt.dict_ref(meta, _TIME, given)
+        time = None
+        if not pmt.is_null(given) and (time := RadioTime.from_pmt(given)) is None:
             self._count("invalid_pdus", detail="tx_time must be a uint64 and a double")
         elif len(self._queue) >= self._queue_limit:
             self._count("dropped_pdus", detail=f"queue_limit is {self._queue_limit}")
@@ -122,68 +141,57 @@ class transmitter(PythonBlock):
         else:
             self._count("invalid_feedback")
 
+    def _next_load(self, may_wait: bool) -> Load | None:
+        if self._queue:
+            return self._load(*self._queue.popleft(), is_urgent=True)
+        if self._source is None or (self._source_may_wait and not may_wait):
+            return None
+        for payload in self._source:
+            if payload is None:
+                return None
+            if self._fits(payload):
+                return self._load(bytes(payload), None, self._is_live)
+        self._is_exhausted = True
+        return None
+
+    def _has_ended(self) -> bool:
+        return self._is_exhausted and not self.nmsgs(_PDUS)
+
     def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        written, room = 0, len(output_items[0])
-        while written < room:
-            if self._piece.shape[1]:
-                count = min(room - written, self._piece.shape[1])
-                for port, row in zip(output_items, self._piece, strict=True):
-                    port[written : written + count] = row[:count]
-                self._piece = self._piece[:, count:]
-                written += count
-            elif (piece := next(self._pieces, None)) is not None:
-                self._piece = piece
-            elif self._queue:
-                self._begin(*self._queue.popleft(), written)
-            elif self._source is None or (written and self._source_may_wait):
-                break  # deliver this burst before a generator waits for its next payload
-            elif (payload := next(self._source, None)) is None:
-                return written or WORK_DONE
-            elif self._fits(payload):
-                self._begin(bytes(payload), pmt.PMT_NIL, written)
-        return written
+        # Once the PDUs' sender has ended, the scheduler would stop this block at its first
+        # pause, though the radio has not sent everything.
+        if self._source is None and self.gateway.finished():
+            self.gateway.clear_finished()
+            self._is_exhausted = True
+        return super()._work(input_items, output_items)
 
-    def _begin(self, payload: bytes, time: Any, written: int) -> None:
-        length = self._framer.samples(len(payload)) + self._gap
-        time = self._start_time(time, length)
-        tags = [(0, key, pmt.PMT_T) for key in _STARTS] + [(length - 1, _END, pmt.PMT_T)]
-        if not pmt.is_null(time):
-            tags.append((0, _TIME, time))
-        if self._length_key is not None:
-            tags.append((0, self._length_key, pmt.from_long(length)))
-        first, add_tag = self.gateway.nitems_written(0) + written, self.gateway.add_item_tag
-        for port in range(self._outputs.number):
-            for offset, key, value in tags:
-                add_tag(port, first + offset, key, value)
-        self._pieces = self._burst(payload, self._sent % SEQUENCES)
+    def _load(self, payload: bytes, time: RadioTime | None, is_urgent: bool) -> Load:
+        pieces = self._pieces(payload, self._sent % SEQUENCES)
         self._sent += 1
+        return Load(pieces, self._framer.samples(len(payload)) + self._gap, time, is_urgent)
 
-    def _start_time(self, given: Any, length: int) -> Any:
-        """Once one burst is timed, gr-uhd needs all of them to be, and in order."""
-        if not pmt.is_null(given):
-            start = sum(pmt.to_python(given))
-        elif self._clock:
-            start = max(self._free_at, self._clock() + _CLOCK_LEAD)
-        elif self._length_key is not None and self._free_at > -math.inf:
-            start = self._free_at
-        else:
-            return given
-        self._free_at = max(self._free_at, start + length / self._sample_rate)
-        if pmt.is_null(given):
-            return pmt.make_tuple(pmt.from_uint64(int(start)), pmt.from_double(start % 1))
-        return given
-
-    def _burst(self, payload: bytes, sequence: int) -> Iterator[Array]:
+    def _pieces(self, payload: bytes, sequence: int) -> Steps:
         yield from self._framer.burst(payload, sequence, self._feedback)
-        for start in range(0, self._gap, _ZEROS):
-            yield self._outputs.zeros(min(_ZEROS, self._gap - start))
+        yield from self._zeros(self._gap)
 
 
-def _is_time(value: Any) -> bool:
-    return bool(
-        pmt.is_tuple(value)
-        and pmt.length(value) == 2
-        and pmt.is_uint64(pmt.tuple_ref(value, 0))
-        and pmt.is_real(pmt.tuple_ref(value, 1))
-        and 0 <= pmt.to_double(pmt.tuple_ref(value, 1)) < 2**32
-    )
+def _never_waiting(source: Iterable[bytes]) -> Iterator[bytes | None]:
+    """Gives None while the source waits, so that a continuous stream goes on meanwhile."""
+    ready: queue.Queue[bytes | Exception] = queue.Queue(_READ_AHEAD)
+
+    def read() -> None:
+        try:
+            for payload in source:
+                ready.put(bytes(payload))
+            ready.put(StopIteration())
+        except Exception as error:
+            ready.put(error)
+
+    threading.Thread(target=read, daemon=True).start()
+    while True:
+        item = None if ready.empty() else ready.get()
+        if isinstance(item, StopIteration):
+            return
+        if isinstance(item, Exception):
+            raise item
+        yield item

@@ -3,6 +3,7 @@
 
 import gc
 import itertools
+import math
 import threading
 import traceback
 import weakref
@@ -17,6 +18,7 @@ from ._arguments import Array
 
 WORK_DONE = -1
 _BUFFER_BYTES = 2**20  # a call into Python is slow, so each should do much
+_RADIO_BUFFER_SECONDS = 0.25
 _PAGE_BYTES = 4096
 _BLOCKS_PER_COLLECTION = 32
 
@@ -28,7 +30,18 @@ _FAULTS = {
     "oversized_pdus": "a payload is too long; it is dropped",
     "dropped_pdus": "PDUs arrive faster than they can be sent; the surplus is dropped",
     "invalid_feedback": "a feedback message names no state; it is ignored",
+    "late_bursts": "a burst reached the radio too late; all or part of it is lost",
+    "underruns": "the radio ran out of samples while it was sending",
+    "lost_transfers": "samples were lost on their way to the radio",
+    "invalid_messages": "a message is not from a virtual radio; it is dropped",
+    "other_rate": "the sender has another sample rate, which a real radio could not hear",
 }
+
+
+def radio_buffer_items(sample_rate: float) -> int:
+    """Enough complex samples to ride out a pause of Python's, beside a radio."""
+    wanted = min(max(_RADIO_BUFFER_SECONDS * sample_rate, _BUFFER_BYTES / 8), 2**22)
+    return int(2 ** math.ceil(math.log2(wanted)))
 
 
 class Ports(NamedTuple):
