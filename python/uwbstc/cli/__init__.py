@@ -8,7 +8,20 @@ import warnings
 from collections.abc import Sequence
 
 from .._native import VERSION
-from . import _budget, _channel, _demo, _doctor, _loopback, _reproduce, _rx, _sweep, _tx
+from . import (
+    _budget,
+    _channel,
+    _demo,
+    _doctor,
+    _loopback,
+    _play,
+    _probe,
+    _record,
+    _reproduce,
+    _rx,
+    _sweep,
+    _tx,
+)
 from ._flags import warn_of_unused
 
 
@@ -35,6 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         _channel,
         _rx,
         _loopback,
+        _probe,
+        _record,
+        _play,
         _sweep,
         _reproduce,
         _budget,
@@ -49,6 +65,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except (ValueError, OSError) as error:
         print(f"uwbstc {arguments.command}: error: {error}", file=sys.stderr)
+        return 2
+    except RuntimeError as error:
+        if not getattr(arguments, "radio", None):
+            raise
+        # Any call to a driver can fail, as when the radio is unplugged.
+        print(f"uwbstc {arguments.command}: the radio failed: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

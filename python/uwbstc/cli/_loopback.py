@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..link._transmitter import transmitter
+from . import _on_air
 from ._air import FAULTS, add_faults_switch, air_blocks, channel_from
 from ._channel_flags import CHANNEL
-from ._flag import given
+from ._flag import given, option
 from ._flags import add_command, add_flags
 from ._link_flags import SIGNAL, settings_from
 from ._packets import PACKETS, payloads_from
@@ -32,10 +33,26 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("file", nargs="?", type=Path, help="what to send")
     add_faults_switch(parser)
     groups = {"signal": SIGNAL | RATE, "packets": PACKETS, "channel": CHANNEL}
-    add_flags(parser, groups | {"radio faults": FAULTS, "receiver": RECEIVING})
+    add_flags(
+        parser,
+        groups
+        | {
+            "radio faults": FAULTS,
+            "receiver": RECEIVING,
+            "radio, with a cable in place of the emulator": _on_air.LOOPING,
+        },
+    )
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    if arguments.radio:
+        if emulated := given(arguments, CHANNEL | FAULTS) or (
+            arguments.faults and ["faults"]
+        ):
+            raise ValueError(
+                f"{option(next(iter(emulated)))} is for the emulator, not for --radio"
+            )
+        return _on_air.loop(arguments)
     settings = settings_from(arguments)
     payloads, count = payloads_from(arguments)
     sender = transmitter(settings, payloads, **given(arguments, ["gap"]))

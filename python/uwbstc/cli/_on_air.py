@@ -1,64 +1,247 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sending and listening with a radio."""
+"""What the commands do with --radio: send packets or a tone, listen, or both."""
 
 import argparse
+import math
 import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
+from ..burst._deframing import packet
+from ..burst._settings import link_settings, settings_in_use
+from ..link._pattern import pattern_packets
+from ..link._radio_events import LOSSES
+from ..link._radio_feed import RadioFeed
 from ..link._transmitter import transmitter
-from ..runtime._arguments import within
+from ..radio._frontend import Frontend
+from ..radio._meters import LevelMeter, PacketMeter
+from ..radio._players import Tone
+from ..radio._recorder import Recorder
+from ..radio._station import Station
+from ..recording._sigmf import sigmf_paths
 from ._flag import Flag, given
+from ._flags import check_output
 from ._link_flags import settings_from
 from ._packets import payloads_from
-from ._progress import run_with_progress
-from ._radios import LENGTH_TAG, RADIO, open_radio, radio_rate
+from ._radio_flags import (
+    AGC,
+    BURSTS,
+    FEEDING,
+    RADIO,
+    RX_SIDE,
+    antennas_from,
+    feed_options,
+    open_side,
+    seconds_flag,
+    seconds_from,
+    tuning_from,
+)
 from ._reception import Reception
+from ._report import complain
+from ._status import levels_text, losses_text, packets_text, status_line
 
-_DRAIN_SECONDS = 0.5  # for a radio to send what it holds
+_TONE = {"tone": Flag(float, "HZ", "send a tone this far from the carrier, until stopped")}
+_RECORD = {"record": Flag(Path, "RECORDING", "also keep the radio's samples, as SigMF")}
+SENDING = RADIO | FEEDING | BURSTS | _TONE | seconds_flag("of a tone or of --pattern 0")
+LISTENING = RADIO | AGC | _RECORD | seconds_flag("how long to listen (default: until done)")
+LOOPING = (
+    RADIO | RX_SIDE | FEEDING | BURSTS | AGC | _RECORD | seconds_flag("of --pattern 0")
+)
+INTERRUPTED = 130
+_ECHO_SECONDS = 1.0  # of samples that loopback waits for its last packet
 
-SENDING = RADIO
-LISTENING = RADIO | {
-    "seconds": Flag(float, "S", "how long to listen (default: until done)")
-}
+
+def run_station(
+    station: Station,
+    parts: Sequence[Callable[[], str]],
+    is_done: Callable[[], bool] = lambda: False,
+    seconds: float = math.inf,
+) -> bool:
+    """With the status line. Returns False after Ctrl-C, which is how a user stops it."""
+    deadline = time.monotonic() + seconds
+    with status_line(*parts) as show:
+
+        def update() -> bool:
+            show()
+            return is_done() or time.monotonic() > deadline
+
+        try:
+            station.run(update)
+        except KeyboardInterrupt:
+            return False
+    return True
 
 
-def send(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
-    payloads, count = payloads_from(arguments)
-    options = given(arguments, ["gap"])
-    sender = transmitter(settings, payloads, **options)
-    radio = open_radio(arguments, settings.tx_antennas, transmits=True)
-    options |= {"length_tag": LENGTH_TAG, "clock": radio.clock}
-    sender = transmitter(settings, payloads, sample_rate=radio.sample_rate, **options)
-    run_with_progress([sender, radio.block], sender.sent, count, "packets")
-    unsent = sender.busy_until() - radio.clock() if radio.clock else 0
-    time.sleep(max(0, unsent) + _DRAIN_SECONDS)
-    print(f"Sent {count} packets at {radio.sample_rate:g} samples a second.")
+def report_sending(feed: RadioFeed, what: str, is_cut: bool = False) -> int:
+    if is_cut:
+        complain(f"stopped after about {what}, before the end; {losses_text(feed)}")
+        return INTERRUPTED
+    if any(name in feed.faults() for name in LOSSES):
+        return complain(
+            f"not all of {what} went out: {losses_text(feed)}. Try a lower --sample-rate "
+            "or a larger --latency, and close other programs"
+        )
+    print(f"Sent {what}; {losses_text(feed)}.")
     return 0
 
 
-def listen(arguments: argparse.Namespace) -> int:
-    antennas = 1 if arguments.rx is None else arguments.rx
-    reception = Reception(
-        arguments,
-        settings_from(arguments),
-        antennas,
-        [],
-        arguments.pattern,
-        radio_rate(arguments),
-    )
-    seconds = within(
-        "--seconds", 1e9 if arguments.seconds is None else arguments.seconds, 0, 1e9
-    )
-    radio = open_radio(arguments, antennas, transmits=False)
-    deadline = time.monotonic() + seconds
-    try:
-        run_with_progress(
-            [radio.block, reception.block],
-            lambda: reception.block.counters()["good_payloads"],
-            None,
-            "packets",
-            lambda: reception.has_everything() or time.monotonic() > deadline,
+def report_levels(meter: LevelMeter, gain_flag: str = "--gain") -> None:
+    print(f"overflows {meter.overflows}")
+    if meter.overflows:
+        complain("the computer lost samples from the radio; try a lower --sample-rate")
+    if meter.has_clipped:
+        complain(f"the signal reached full scale; lower {gain_flag}")
+
+
+def check_recording(name: Path, others: Sequence[Path] = ()) -> None:
+    for path in sigmf_paths(name):
+        check_output(path, others)
+        if any(path.resolve() == other.resolve() for other in others):
+            raise ValueError(f"the recording would overwrite {path}; name another")
+
+
+class _Sending:
+    def __init__(self, arguments: argparse.Namespace, settings: link_settings) -> None:
+        self._arguments, self._settings = arguments, settings
+        self._payloads, self.count = payloads_from(arguments, may_be_endless=True)
+        if self.count and arguments.seconds is not None:
+            raise ValueError("--seconds goes with --tone or --pattern 0, which have no end")
+        self._seconds = seconds_from(arguments)
+        self.tuning = tuning_from(arguments, settings.tx_antennas)
+        self.block = self._transmitter()  # refuses bad flags before the radio is opened
+
+    def _transmitter(self, frontend: Frontend | None = None) -> transmitter:
+        options = feed_options(self._arguments, frontend) | given(self._arguments, ["gap"])
+        return transmitter(self._settings, self._payloads, **options)
+
+    def attach(self, station: Station, frontend: Frontend) -> None:
+        if self._arguments.seconds is not None:
+            length = self.block.burst_length(len(next(iter(self._payloads))))
+            self.count = max(
+                1, round(self._seconds * frontend.tuned().sample_rate / length)
+            )
+            size = given(self._arguments, ["packet_size"])
+            self._payloads = pattern_packets(self.count, **size)
+        self.block = self._transmitter(frontend)
+        station.send(frontend, self.block)
+
+    def status(self) -> str:
+        total = f" of {self.count}" if self.count else ""
+        return f"packets {self.block.sent()}{total}, {losses_text(self.block)}"
+
+    def report(self) -> int:
+        what = f"{'' if self.count else 'about '}{self.block.sent()} packets"
+        return report_sending(
+            self.block, what, self.count > 0 and not self.block._is_drained
         )
-    except KeyboardInterrupt:  # it is how a user stops listening
-        print()
-    return reception.report()
+
+
+class _Listening(Reception):
+    def __init__(
+        self,
+        arguments: argparse.Namespace,
+        settings: link_settings,
+        antennas: int,
+        prefix: str = "",
+    ) -> None:
+        self.tuning = tuning_from(arguments, antennas, prefix=prefix)
+        inputs = [arguments.file] if getattr(arguments, "file", None) else []
+        self._record = arguments.record
+        if self._record:
+            check_recording(self._record, [arguments.output, *inputs])
+        super().__init__(
+            arguments,
+            settings,
+            antennas,
+            inputs,
+            arguments.pattern,
+            self.tuning.sample_rate,
+        )
+        self._packets, self._meter = PacketMeter(), LevelMeter(antennas)
+        self._link = settings_in_use(settings)
+
+    def _take(self, found: packet) -> None:
+        super()._take(found)
+        self._packets(found)
+
+    def attach(self, station: Station, frontend: Frontend) -> None:
+        station.hear(frontend, self.block)
+        station.hear(frontend, self._meter)
+        if self._record:
+            recorder = Recorder(self._record, frontend, self._link)
+            station.hear(frontend, recorder)
+            station.callback(recorder.finish)
+
+    def status(self) -> str:
+        return f"{levels_text(self._meter)} | {packets_text(self._packets)}"
+
+    def conclude(self) -> int:
+        report_levels(self._meter, f"{self.tuning.prefix}gain")
+        return self.report()
+
+
+def send(arguments: argparse.Namespace) -> int:
+    if arguments.tone is not None:
+        return _send_tone(arguments)
+    settings = settings_from(arguments)
+    sending = _Sending(arguments, settings)
+    with Station(arguments.radio, settings) as station:
+        frontend = open_side(station, sending.tuning, True, settings)
+        station.prepare()
+        sending.attach(station, frontend)
+        run_station(station, [sending.status])
+    return sending.report()
+
+
+def _send_tone(arguments: argparse.Namespace) -> int:
+    if arguments.file or arguments.pattern is not None:
+        raise ValueError("give only one of a file, --pattern and --tone")
+    antennas, seconds = antennas_from(arguments, "tx"), seconds_from(arguments)
+    tuning = tuning_from(arguments, antennas)
+    Tone(antennas, arguments.tone, seconds, tuning.sample_rate, **feed_options(arguments))
+    with Station(arguments.radio, link_settings()) as station:
+        frontend = open_side(station, tuning, True)
+        station.prepare()
+        options: dict[str, Any] = feed_options(arguments, frontend)
+        tone = Tone(antennas, arguments.tone, seconds, **options)
+        station.send(frontend, tone)
+        run_station(station, [lambda: f"tone, {losses_text(tone)}"])
+    return report_sending(tone, "the tone")
+
+
+def listen(arguments: argparse.Namespace) -> int:
+    settings, seconds = settings_from(arguments), seconds_from(arguments)
+    listening = _Listening(arguments, settings, antennas_from(arguments, "rx"))
+    with Station(arguments.radio, settings) as station:
+        frontend = open_side(station, listening.tuning, False)
+        station.prepare()
+        listening.attach(station, frontend)
+        run_station(station, [listening.status], listening.has_everything, seconds)
+    return listening.conclude()
+
+
+def loop(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments)
+    sending = _Sending(arguments, settings)
+    # A B210 cannot send on two channels while it receives on one.
+    antennas = antennas_from(arguments, "rx", settings.tx_antennas)
+    listening = _Listening(arguments, settings, antennas, "rx_")
+    with Station(arguments.radio, settings) as station:
+        sink = open_side(station, sending.tuning, True, settings)
+        source = open_side(station, listening.tuning, False)
+        station.prepare()
+        sending.attach(station, sink)
+        listening.attach(station, source)
+        last = math.inf
+
+        def is_done() -> bool:
+            nonlocal last
+            if not sending.block._is_drained:
+                return False
+            heard = station.heard()
+            last = min(last, heard + _ECHO_SECONDS * listening.tuning.sample_rate)
+            return listening.has_everything() or heard >= last
+
+        run_station(station, [sending.status, listening.status], is_done)
+    return max(sending.report(), listening.conclude())
