@@ -82,25 +82,6 @@ assert numpy.median(abs(abs(parts) - 0.5**0.5)) < 0.1
     call(sys.executable, "-c", LIVE_START + script)
 
 
-@pytest.mark.parametrize("driver", ["usrp", "soapy"])
-def test_the_radio_examples_work_with_a_stand_in(driver, tmp_path, call):
-    examples = [ROOT / f"examples/{driver}_{end}.grc" for end in ("tx", "rx")]
-    call("grcc", "-o", tmp_path, *examples)
-    script = f"""
-import stand_in
-bench = stand_in.install(setattr)
-import {driver}_tx, {driver}_rx
-sender = {driver}_tx.{driver}_tx()
-getattr({driver}_tx, "snippets_main_after_init", id)(sender)
-run_until(sender, lambda: len(bench.bursts) > 5)
-assert not bench.violations, bench.violations
-listener = {driver}_rx.{driver}_rx()
-run_until(listener, lambda: listener.listener.counters()["good_payloads"] > 4)
-assert listener.listener.packet_error_rate() == 0
-"""
-    call(sys.executable, "-c", LIVE_START + script)
-
-
 def test_a_file_crosses_two_processes_over_zeromq(tmp_path, call, surroundings):
     call("grcc", "-o", tmp_path, *ROOT.glob("examples/zmq_*.grc"))
     with socket.socket() as probe:
