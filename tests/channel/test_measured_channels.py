@@ -7,7 +7,7 @@ import scipy.io
 from flowgraph import noise
 from gnuradio import uwbstc
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*fs = 1e")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(fs = 1e|kept it whole)")
 
 LINKS = np.array([[1 + 2j, -0.5, 0.25j, 0, 3], [0, 1.5, 2 - 1j, 4, -1e-3]])
 

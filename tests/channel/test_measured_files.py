@@ -17,7 +17,7 @@ F = np.linspace(3.1e9, 5.1e9, 401)
 RAYS = [30, 34, 41], [0.01, -0.005, 0.0025]
 S21 = rays_at(F, *RAYS)
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*kept taps")
+pytestmark = pytest.mark.filterwarnings("ignore:.*kept (taps|it whole)")
 
 
 def table(heading, *columns, comments="", **options):
@@ -68,6 +68,8 @@ TAPS = {
         1e9,
     ),
     "no unit": ("csv", table("t,re,im", T, *PARTS[:2], comments="# "), {}, 1, 1e9),
+    "time last": ("csv", table("Im,Re,Time (s)", PARTS[1], PARTS[0], T), {}, 1, 1e9),
+    "no axis": ("csv", table("A at 4 GHz,B at 4 GHz", *H), {"time_axis": 0}, 2, 0),
     "no time": ("csv", table("Real,Imaginary", *PARTS[:2]), {}, 1, 0),
     "Q first": ("csv", table("Q;I", PARTS[1], PARTS[0], delimiter=";"), {}, 1, 0),
     "index": ("csv", table(",cirReal,cirImag", np.arange(40), *PARTS[:2]), {}, 1, 0),
@@ -212,6 +214,12 @@ DOUBTS = {
     ),
     "unit": ("csv", table("time,I,Q", T * 1e9, *PARTS[:2]), {}, "has no unit; name one"),
     "uneven": ("csv", table("t_ns,I,Q", (T * 1e9) ** 2, *PARTS[:2]), {}, "in equal steps"),
+    "brackets": (
+        "csv",
+        table("", PARTS[0], fmt="(%g)"),
+        {},
+        "line 1: '(1)' is not a number",
+    ),
     "unpaired": ("csv", table("I,Q,Q2", *PARTS[:3]), {}, "must pair up"),
     "phase": ("csv", table("mag,phase", *POLAR), {}, "must say (deg) or (rad)"),
     "dB alone": ("csv", table("Freq,S21 (dB)", F, DB), {}, "needs a column of phases"),
@@ -248,7 +256,8 @@ def test_an_array_in_doubt_is_played_whole_when_the_user_insists(tmp_path):
         ("npy", npy(NOISE[:, :100]), {}, "no path stands out"),
         ("npz", npz(h=H, fs=2e9), {}, "if fs = 2e.09 is theirs"),
         ("npz", npz(h=H, t=T), {"sample_rate": 2e9}, "gives 1000 MS/s; using 2000"),
-        ("csv", table("re,im,snr", *PARTS[:3]), {}, "left out the column 'snr'"),
+        ("csv", table("re,im,by", *PARTS[:2], fmt="%g,%g,lab"), {}, "out the column 'by'"),
+        ("csv", table("t,re", T, PARTS[0]), {}, "'re' has no imaginary part"),
     ],
 )
 def test_what_is_not_used_or_in_doubt_is_said(tmp_path, ending, write, options, message):

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Responses from a CSV file, by its columns' headings."""
 
+import cmath
 import csv
 import re
 
 import numpy as np
 
-from ..runtime._arguments import Array, finite_array
-from ._stored import Stored, axis_from, is_even, port_links, role
+from ..runtime._arguments import Array
+from ._stored import Stored, axis_from, is_even, port_links, role, words
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|[!%])")  # not a spreadsheet's error value
 _UNIT = re.compile(r"[(\[]?([munpµμ]?[sV]|[kMG]?Hz|dB|deg|rad|-|)[)\]]?")
@@ -21,15 +22,13 @@ def read_table(text: str, ports: str) -> Stored:
     headings, array = _parsed(text)
     columns = list(zip(headings, array.T, strict=False))
     stored = Stored(array)
-    while len(columns) > 1:
-        name, values = columns[0]
-        is_count = is_even(values) and values[1] - values[0] == 1
-        if role(name) in ("time", "frequency") and not re.search(r"\d$", name):
-            stored.axes.append(axis_from(name, values, f"the column {name!r}"))
+    for place, (name, values) in reversed([*enumerate(columns)]):
+        if len(columns) > 1 and _is_axis(name, values, place):
+            stored.axes.insert(0, axis_from(name, values, f"the column {name!r}"))
             stored.time_axis = 0
-        elif not (is_count and (role(name) == "index" or name.lower() in ("", "i", "#"))):
-            break
-        del columns[0]
+            del columns[place]
+        elif len(columns) > 1 and _is_count(name, values):
+            del columns[place]
     if not columns:
         return stored
     links = _joined(columns, stored.notes)
@@ -49,6 +48,19 @@ def read_table(text: str, ports: str) -> Stored:
     return stored
 
 
+def _is_axis(name: str, values: Array, place: int) -> bool:
+    """Neither "link at 4 GHz" nor the taps "t0" and "t1" are."""
+    if role(name) not in ("time", "frequency"):
+        return False
+    is_plain = place == 0 and role(words(name)[0]) == role(name) and not name[-1].isdigit()
+    return is_plain or (len(values) > 2 and bool(np.all(np.diff(values.real) > 0)))
+
+
+def _is_count(name: str, values: Array) -> bool:
+    is_named = role(name) == "index" or name.lower() in ("", "i", "#")
+    return is_named and is_even(values) and values[1] - values[0] == 1
+
+
 def _joined(columns: Columns, notes: list[str]) -> Columns:
     """Complex columns from their two parts. Empty if the headings name no parts."""
 
@@ -61,6 +73,8 @@ def _joined(columns: Columns, notes: list[str]) -> Columns:
     if not seconds:
         if having("decibels"):
             raise ValueError(f"the column {firsts[0][0]!r} needs a column of phases")
+        if having("real"):
+            notes.append(f"the column {having('real')[0][0]!r} has no imaginary part")
         return []
     if len(firsts) != len(seconds):
         names = ", ".join(repr(name) for name, _ in columns)
@@ -109,21 +123,33 @@ def _parsed(text: str) -> tuple[list[str], Array]:
             continue
         values = [_number(cell) for cell in cells]
         numbers = [value for value in values if value is not None]
-        if not (rows or numbers or re.match(r"[-+]?\.?\d", cells[0])):
+        if not (rows or numbers or re.match(r"\(?[-+]?\.?\d", cells[0])):
             titles.append(cells)
             continue
-        if len(numbers) < len(cells):
-            raise ValueError(
-                f"line {number}: {cells[values.index(None)][:40]!r} is not a number"
-                " (commas, semicolons or tabs must separate the values)"
-            )
-        if rows and len(numbers) != len(rows[0]):
-            raise ValueError(f"line {number} has {len(numbers)} values, not {len(rows[0])}")
-        rows.append(numbers)
+        if not rows:
+            headings = _headings(titles, len(cells))
+            roles = [*map(role, headings)]
+            # Beside I and Q, other columns are left out, so they may hold remarks.
+            remarks = {
+                i for i, kind in enumerate(roles) if not kind and "imaginary" in roles
+            }
+        for place, value in enumerate(values):
+            if place not in remarks and (value is None or not cmath.isfinite(value)):
+                raise ValueError(f"line {number}: {_fault(cells[place], value)}")
+        if rows and len(cells) != len(rows[0]):
+            raise ValueError(f"line {number} has {len(cells)} values, not {len(rows[0])}")
+        rows.append([value or 0j for value in values])
     if not rows:
         raise ValueError("it holds no numbers")
-    array = finite_array("the table", rows, "rows", "columns")
-    return _headings(titles, len(rows[0])), array if array.imag.any() else array.real
+    array = np.array(rows)
+    return headings, array if array.imag.any() else array.real
+
+
+def _fault(cell: str, value: complex | None) -> str:
+    if value is not None:
+        return f"it must hold no NaN or Inf, not {cell[:40]!r}"
+    advice = "commas, semicolons or tabs must separate the values"
+    return f"{cell[:40]!r} is not a number ({advice})"
 
 
 def _headings(titles: list[list[str]], width: int) -> list[str]:
@@ -156,6 +182,8 @@ def _number(cell: str) -> complex | None:
     text = text.replace(" + ", "+").replace(" - ", "-")
     if text.lower() in ("i", "j"):
         return None  # a heading, as in "I,Q"
+    if text.startswith("(") and "j" not in text.lower():
+        return None  # a spreadsheet may write -1 as (1)
     try:
         return complex(text[:-1] + "j" if text.endswith("i") else text)
     except ValueError:
