@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each form in which labs keep responses gives the taps and the rate that went in."""
 
+import inspect
 import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
+import yaml
 from gnuradio import uwbstc
+from gnuradio.uwbstc.cli._channel_flags import CHANNEL_FILE
 from responses import echoes, gaussian, rays_at, write_mat_73, write_touchstone
 
 H = echoes(np.random.default_rng(2), 2)
@@ -282,3 +286,17 @@ def test_a_missing_h5py_is_named(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
     with pytest.raises(ValueError, match="install python3-h5py, or save with -v7"):
         read(tmp_path, "mat", mat_73(h=H))
+
+
+def test_every_keyword_has_its_flag_its_sweep_setting_and_its_grc_entry():
+    arguments = inspect.signature(uwbstc.measured_channel).parameters.values()
+    defaults = {a.name: a.default for a in arguments if a.kind == a.KEYWORD_ONLY}
+    assert defaults.keys() == CHANNEL_FILE.keys()
+    block = Path(__file__).parents[2] / "grc/uwbstc_channel_emulator.block.yml"
+    definition = yaml.safe_load(block.read_text())
+    offered = {entry["id"]: entry["default"] for entry in definition["parameters"]}
+    for name, default in defaults.items():
+        entry = "mat_variable" if name == "variable" else name
+        assert getattr(uwbstc.experiment(), name) == default
+        assert offered[entry].strip("'") == str(default)
+        assert f"{name}={{{entry}}}" in definition["templates"]["make"]

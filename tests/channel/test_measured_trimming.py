@@ -159,10 +159,54 @@ def test_channel_gives_all_the_echoes_of_the_realisation_that_the_seed_picks(tmp
     assert f"of {len(heard)} samples" in said
 
 
-@pytest.mark.parametrize("line", ["demo sent --scheme dstfc"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "demo sent --scheme dstfc",
+        "sweep --vary scheme=dstfc,diff-ppm --pulse rrc --snr 9 --budget 100 --burst 50",
+    ],
+)
 def test_a_command_says_once_what_it_dropped(tmp_path, rng, line):
     np.save(tmp_path / "h.npy", as_a_radio_stores(rng, echoes(rng, 2), [745, 750]))
     (tmp_path / "sent").write_bytes(b"abc")
     result = command(tmp_path, *line.split(), "--channel", "h.npy")
     assert result.returncode == 0, result.stderr
     assert result.stderr.count("kept taps") == 1
+
+
+def error_rate(path, scheme, **options):
+    settings = {"pulse": "rrc"} if scheme == "diff-ppm" else {}
+    setup = uwbstc.experiment(scheme, channel=str(path), **settings, **options)
+    return uwbstc.sweep(setup, 9 + 3 * bool(settings), budget=100, workers=1)[0].ber.value
+
+
+@pytest.mark.parametrize("scheme", ["dstfc", "diff-ppm"])
+def test_a_sweep_gives_the_error_rates_of_the_echoes_alone(tmp_path, rng, scheme):
+    clean = echoes(rng, 4, 24, decay=3)
+    np.save(tmp_path / "clean.npy", clean)
+    stored = as_a_radio_stores(rng, clean, [745, 752, 748, 760])
+    np.savez(tmp_path / "h.npz", cir=stored.T, other=stored)
+    options = {"variable": "cir", "time_axis": 0}
+    expected = error_rate(tmp_path / "clean.npy", scheme, trim=False)
+    assert 1e-3 < expected < 0.1
+    trimmed = error_rate(tmp_path / "h.npz", scheme, **options)
+    assert trimmed == pytest.approx(expected, rel=0.15)
+    with pytest.warns(UserWarning, match=r"come after 14\d\d ns"):
+        assert error_rate(tmp_path / "h.npz", scheme, trim=False, **options) > 0.4
+
+
+def test_a_sweep_stores_the_files_options(tmp_path, rng):
+    np.savez(tmp_path / "h.npz", cir=echoes(rng, 2).T, other=np.ones(9))
+    flags = "--channel h.npz --variable cir --time-axis -2 --channel-carrier 5e9"
+    succeed(tmp_path, f"sweep --snr 9 --budget 50 --burst 50 --workers 1 {flags}")
+    setup = uwbstc.read_sweep(tmp_path / "sweep.csv")[0].setup
+    assert (setup.variable, setup.time_axis, setup.channel_carrier) == ("cir", -2, 5e9)
+
+
+def test_the_last_packet_of_a_trial_outlasts_a_long_response(tmp_path, rng):
+    np.save(
+        tmp_path / "h.npy", as_a_radio_stores(rng, echoes(rng, 2), [1500] * 2, 2000, -70)
+    )
+    options = {"channel": str(tmp_path / "h.npy"), "trim": False, "burst": 80}
+    setup = uwbstc.experiment("dstfc", level="packet", **options)
+    assert uwbstc.sweep(setup, 30, budget=50, workers=1)[0].per == 0

@@ -1,26 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flags for the emulated channel."""
 
-from ..channel._domain import DOMAINS
 from ..channel._emulator import SNR_LABELS
+from ..channel._file_settings import FileSettings
 from ..channel._files import FILE_TYPES
 from ..channel._mimo import CHANNELS
-from ._flag import Flag, integer, yes_or_no
+from ._flag import Flag, flags_of, integer, yes_or_no
 
-CHANNEL_FILE = {
-    "variable": Flag(str, "NAME", "the array in a .mat or .npz file, such as run.cir"),
-    "time_axis": Flag(integer, "N", "the array's axis of taps: 0 if each column is a link"),
-    "iq_pairs": Flag(yes_or_no, "yes|no", "its columns are I and Q in turn (default: no)"),
-    "domain": Flag(
-        str, "|".join(DOMAINS), "what it is a response over (default: as the file says)"
-    ),
-    "span": Flag(str, "HZ:HZ", "a frequency response's first and last frequency"),
-    "ports": Flag(str, "TX:RX", "a network analyser's, such as 1,2:3,4 (default: 1:2)"),
-    "trim": Flag(
-        yes_or_no, "yes|no", "drop the file's lead and trailing noise (default: yes)"
-    ),
-    "normalise": Flag(yes_or_no, "yes|no", "to a mean link energy of 1 (default: yes)"),
-}
+CHANNEL_FILE = flags_of(FileSettings, "channel")
 CHANNEL = {
     "channel": Flag(
         str, "NAME", f"{', '.join(CHANNELS)}, or a {FILE_TYPES} file (default: cm2)"

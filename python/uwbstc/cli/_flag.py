@@ -25,8 +25,9 @@ class Flag(NamedTuple):
     help: str
 
 
-_BY_TYPE: dict[type, tuple[Callable[[str], Any], str]] = {
+_BY_TYPE: dict[Any, tuple[Callable[[str], Any], str]] = {
     int: (integer, "N"),
+    int | None: (integer, "N"),
     float: (float, "X"),
     str: (str, "NAME"),
     bool: (yes_or_no, "yes|no"),

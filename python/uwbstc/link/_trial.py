@@ -8,7 +8,7 @@ from ..burst._deframing import packet
 from ..burst._framing import noise_settings
 from ..burst._preamble import fixed_bytes
 from ..burst._settings import link_settings
-from ..channel._emulator import channel_emulator
+from ..channel._emulator import channel_emulator, echo_samples
 from ..channel._mimo import mimo_channel
 from ..runtime._flowgraph import run_chain
 from ._receiver import receiver
@@ -33,7 +33,9 @@ def received_payloads(
     run_chain(
         [
             transmitter(settings, payloads),
-            channel_emulator(channel, snr_db, snr_type, **noise),
+            channel_emulator(
+                channel, snr_db, snr_type, tail=echo_samples(channel), **noise
+            ),
             receiver(settings, channel.rx_antennas, keep, **receiver_options),
         ]
     )

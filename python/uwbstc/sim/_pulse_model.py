@@ -15,7 +15,7 @@ from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
 from ..runtime._arguments import Array, whole, within
 from ..runtime._setting import declared
-from ._experiment import PULSE_SAMPLE_RATE, channel_of, experiment
+from ._experiment import PULSE_SAMPLE_RATE, cached_model, channel_of, experiment
 
 _ECHO_NS = 100  # the papers take the echoes to end by then
 _NEARLY_WHITE = 0.05
@@ -120,5 +120,6 @@ def _response(key: experiment, number: int) -> impulse_response:
 
 def forget_channels() -> None:
     """A file of responses may have changed since an earlier sweep."""
+    cached_model.cache_clear()
     _channel.cache_clear()
     _response.cache_clear()
