@@ -21,6 +21,7 @@ from ._settings import ReceiverSettings, fingerprint, link_settings
 
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
 _MOST_DELAY = _native.acquirer.most_delay
+_FLUSH = 4096  # zeros, which bring the last header and payload within the readers' reach
 _PROFILE_START, _PROFILE_LENGTH = -16, 128
 
 
@@ -117,6 +118,23 @@ class Deframer:
                         yield from self._advance()
                     self._begin(burst)
             yield from self._advance()
+
+    def finish(self) -> Iterator[packet]:
+        """The packets that end with the stream. One that the end spoils counts as cut."""
+        end = self._offset + self._history.end - self._origin
+        unread = self._unread_headers()
+        for found in self.feed(list(np.zeros((self.rx_antennas, _FLUSH), np.complex64))):
+            length = PAYLOAD_START + self._format.samples(len(found.data) + CHECK_BYTES)
+            if found.is_intact or found.offset + length <= end:
+                yield found
+            else:
+                self.counts["cut_packets"] += 1
+        self.counts["cut_packets"] += self._unread_headers() - unread
+        self._abandon()
+
+    def _unread_headers(self) -> int:
+        counts = self.counts
+        return counts["detections"] - counts["good_headers"] - counts["other_settings"]
 
     def _examine(self, detection: _native.detection) -> _Burst | None:
         history = self._history

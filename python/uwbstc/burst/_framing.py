@@ -49,6 +49,10 @@ class Framer:
         """In the burst for a payload of this many bytes."""
         return _LEAD + PAYLOAD_START + self._format.samples(length + CHECK_BYTES) + _TAIL
 
+    def packet_span(self, length: int) -> range:
+        """Within that burst, from the preamble's start to the payload's end."""
+        return range(_LEAD, self.samples(length) - _TAIL)
+
     def burst(self, payload: bytes, sequence: int, feedback: int = 0) -> Iterator[Array]:
         header = Header(
             FORMAT_VERSION,

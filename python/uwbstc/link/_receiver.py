@@ -3,7 +3,7 @@
 
 import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,8 @@ class receiver(PythonBlock):
     """Finds a transmitter's bursts on an input port per antenna, and decodes them.
 
     It needs no timing, carrier, level or channel from outside. An `rx_time` tag, which a
-    radio gives after it lost samples, makes it start afresh.
+    radio gives after it lost samples, makes it start afresh. A packet that this or the
+    stream's end spoils is counted as cut, and not delivered.
 
     The port `pdus` gives each intact payload. Its metadata has the fields of `packet`:
     sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, and for a coherent
@@ -103,7 +104,12 @@ class receiver(PythonBlock):
         self._deframer.restart(self.nitems_read(0), 0)
 
     def stop(self) -> bool:
-        self._deframer.restart(0, 0)  # counts a packet that the stream's end has cut
+        try:
+            if not self._failure:
+                self._take(self._deframer.finish())
+        except Exception as error:  # the sink's, which must not reach the scheduler
+            self._failure = error
+            self.logger.error(f"the last packet was not delivered: {error}")
         return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -111,20 +117,28 @@ class receiver(PythonBlock):
 
     def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
         count, first, start = min(map(len, input_items)), self.nitems_read(0), 0
-        for tag in self.get_tags_in_window(0, 0, count, _RATE):
-            if pmt.is_real(tag.value) and 0 < pmt.to_double(tag.value) < np.inf:
-                self._deframer.sample_rate = pmt.to_double(tag.value)
-        for tag in self.get_tags_in_window(0, 0, count, _TIME):
-            self._feed([port[start : tag.offset - first] for port in input_items])
-            start = tag.offset - first
-            self._deframer.restart(tag.offset, _seconds(tag.value))
-        self._feed([port[start:count] for port in input_items])
+        deframer = self._deframer
+        tags = [
+            tag
+            for key in (_TIME, _RATE)
+            for tag in self.get_tags_in_window(0, 0, count, key)
+        ]
+        for tag in sorted(tags, key=lambda tag: tag.offset):
+            end = tag.offset - first
+            self._take(deframer.feed([port[start:end] for port in input_items]))
+            start = end
+            if pmt.eq(tag.key, _TIME):
+                self._take(deframer.finish())
+                deframer.restart(tag.offset, _seconds(tag.value))
+            elif pmt.is_real(tag.value) and 0 < pmt.to_double(tag.value) < np.inf:
+                deframer.sample_rate = pmt.to_double(tag.value)
+        self._take(deframer.feed([port[start:count] for port in input_items]))
         self.consume_each(count)
         return 0
 
-    def _feed(self, rows: list[Array]) -> None:
+    def _take(self, packets: Iterator[packet]) -> None:
         deframer = self._deframer
-        for found in deframer.feed(rows):
+        for found in packets:
             self._deliver(found)
         if deframer.invalid_values:
             self._count("invalid_samples", deframer.invalid_values)
