@@ -71,6 +71,7 @@ from .link._transmitter import transmitter
 from .ofdm._chain import ofdm_decode, ofdm_encode
 from .ofdm._mode import ofdm_mode
 from .ofdm._modem import ofdm_demodulator, ofdm_modulator
+from .recording._blocks import recording_source
 from .sim._budget import bit_rate, coherence_time
 from .sim._experiment import experiment
 from .sim._sweep import read_sweep, sweep, sweep_point
@@ -140,6 +141,7 @@ __all__ = [
     "rake",
     "read_sweep",
     "receiver",
+    "recording_source",
     "room_channel",
     "rrc_pulse",
     "simulate_fingers",

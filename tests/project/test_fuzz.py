@@ -4,6 +4,9 @@
 import contextlib
 import io
 import json
+import tarfile
+import tracemalloc
+import warnings
 import zlib
 from functools import cache
 from pathlib import Path
@@ -11,8 +14,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+import scipy.io.wavfile
 from command import in_process
-from gnuradio import uwbstc
+from flowgraph import finish, run, source
+from gnuradio import blocks, gr, uwbstc
 from gnuradio.uwbstc.burst import _header, _preamble
 from gnuradio.uwbstc.burst._deframing import Deframer
 from gnuradio.uwbstc.burst._framing import Framer
@@ -20,6 +25,7 @@ from gnuradio.uwbstc.burst._schemes import SCHEMES
 from gnuradio.uwbstc.burst._settings import fingerprint
 from hypothesis import example, given
 from hypothesis import strategies as st
+from recorded import metadata, parts
 
 STORED = Path(__file__).parents[1] / "recordings"
 
@@ -159,6 +165,101 @@ def test_any_metadata_ends_with_a_status(scratch, data):
     (scratch / "r.sigmf-data").write_bytes((STORED / "dstfc.sigmf-data").read_bytes())
     result = in_process(scratch, "rx r -o got")
     assert result.returncode == 0 or result.stderr or "error rate" in result.stdout
+
+
+def read_within_bounds(path):
+    """It is read or refused, in little memory, and nothing is written."""
+    before = set(path.parent.parent.rglob("*"))
+    tracemalloc.start()
+    try:
+        with contextlib.suppress(ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            player = uwbstc.recording_source(path)
+            run(player, [], np.complex64)
+            assert player._failure is None
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
+    assert set(path.parent.parent.rglob("*")) == before
+
+
+extremes = st.sampled_from([0, 1, -1, 7, 1e-6, 1e4, 1e12, 2**40, 2**63 - 1, 10**400])
+SIGMF_KEYS = [
+    *(f"core:{key}" for key in ("offset", "trailing_bytes", "sample_rate", "num_channels")),
+    *(f"uwbstc:{key}" for key in ("signal_rate", "offset", "scale", "swap_iq", "format")),
+]
+CAPTURE_KEYS = [
+    *(
+        f"core:{key}"
+        for key in ("sample_start", "header_bytes", "global_index", "datetime")
+    ),
+    "uwbstc:overflow",
+]
+sigmf_values = extremes | json_values | st.just("9999-12-31T23:59:59.5Z")
+
+
+@given(
+    st.dictionaries(st.sampled_from(SIGMF_KEYS), sigmf_values, max_size=2),
+    st.lists(st.dictionaries(st.sampled_from(CAPTURE_KEYS), sigmf_values), max_size=3),
+)
+def test_any_numbers_in_sigmf_are_read_or_refused(scratch, changes, captures):
+    document = json.loads(metadata("ci8", 1e6, captures))
+    document["global"] |= changes
+    (scratch / "sigmf").mkdir(exist_ok=True)
+    (scratch / "sigmf/r.sigmf-meta").write_text(json.dumps(document))
+    (scratch / "sigmf/r.sigmf-data").write_bytes(bytes(range(200)))
+    read_within_bounds(scratch / "sigmf/r.sigmf-meta")
+
+
+@pytest.fixture(scope="module")
+def containers(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("containers")
+    samples = np.arange(20, dtype=np.complex64)
+    scipy.io.wavfile.write(directory / "wav", 48000, parts(samples[None], "<f4"))
+    np.save(directory / "npy.npy", samples.reshape(2, 10))
+    np.save(directory / "rows.npy", samples.real.reshape(2, 10))
+    sink = blocks.file_meta_sink(8, str(directory / "meta"), 1e6, max_segment_size=10)
+    graph = gr.top_block()
+    graph.connect(source(samples), sink)
+    finish(graph)
+    sink.close()
+    return {path.stem: path.read_bytes() for path in directory.iterdir()}
+
+
+@pytest.mark.parametrize("kind", ["wav", "npy", "rows", "meta"])
+@given(edits, st.integers(0, 400))
+def test_a_damaged_recording_is_read_or_refused(scratch, containers, kind, changes, cut):
+    data = bytearray(containers[kind])
+    for start, length, new in changes:
+        start = start * min(len(data), 400) // 400
+        # Half of the edits keep what follows in its place.
+        data[start : start + (len(new) if length % 2 else length)] = new
+    (scratch / "kinds").mkdir(exist_ok=True)
+    (scratch / "kinds/r").write_bytes(data[: len(data) - max(0, cut - 300)])
+    read_within_bounds(scratch / "kinds/r")
+
+
+@given(
+    st.sampled_from(["r", "../r", "a/../../r", "", "\n", "r" * 200]),
+    st.sampled_from([b"0", b"1", b"2", b"5", b"6", b"L", b"K", b"S", b"x", b"g"]),
+    st.integers(0, 1),
+    st.sampled_from([None, 0, 1, 600, 2**33, 2**62, -512]),
+    edits,
+)
+def test_any_archive_is_read_or_refused(scratch, name, kind, changed, size, changes):
+    data = bytearray()
+    members = (".sigmf-meta", metadata("ci8").encode()), (".sigmf-data", bytes(range(100)))
+    for number, (ending, content) in enumerate(members):
+        entry = tarfile.TarInfo(name + ending)
+        entry.size = len(content)
+        if number == changed:
+            entry.type, entry.size = kind, entry.size if size is None else size
+        data += entry.tobuf(tarfile.GNU_FORMAT) + content.ljust(512, b"\0")
+    for start, _, new in changes:
+        data[5 * start : 5 * start + len(new)] = new
+    (scratch / "tar").mkdir(exist_ok=True)
+    (scratch / "tar/r.sigmf").write_bytes(data)
+    read_within_bounds(scratch / "tar/r.sigmf")
 
 
 @cache

@@ -20,6 +20,7 @@ DEFINITIONS = {
 WAVEFORM = "variable_uwbstc_ppm_waveform"
 CODE = "variable_uwbstc_linear_code"
 MODE = "variable_uwbstc_ofdm_mode"
+RECORDING = "uwbstc_recording_source"
 LINK = "variable_uwbstc_link_settings"
 VARIABLES = {WAVEFORM: "waveform", CODE: "code", MODE: "mode", LINK: "link"}
 OPTIONS = [
@@ -45,6 +46,8 @@ def platform():
 
 
 def place(platform, key, **values):
+    if key == RECORDING:
+        values = {"paths": ROOT / "tests/recordings/dstfc.sigmf-meta"} | values
     graph = platform.make_flow_graph()
     ids = {key: "tested", **VARIABLES}
     placed = {kind: graph.new_block(kind) for kind in ids}
@@ -104,6 +107,8 @@ def test_every_block_has_a_documented_definition():
         ("uwbstc_ofdm_modulator", "mode", "mode"),
         ("uwbstc_channel_emulator", "link", "link"),
         ("uwbstc_radio_faults", "antennas", 2),
+        (RECORDING, "signal_rate", 264e6),
+        (RECORDING, "offset", -1e6),
         ("uwbstc_ofdm_demodulator", "mode", "uwbstc.ofdm_mode(fft_size=64)"),
     ],
 )
@@ -136,6 +141,16 @@ def test_ports_follow_the_antenna_counts(platform, key):
     block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})
     assert errors(block) == []
     check_ports(block)
+
+
+def test_a_recordings_antennas_may_have_a_file_each(platform, tmp_path):
+    for name, value in ("one", 64), ("two", -32):
+        np.full(8, value, "i1").tofile(tmp_path / name)
+    files = {"paths": tmp_path / "one", "more_paths": [str(tmp_path / "two")]}
+    block = place(platform, RECORDING, antennas=2, datatype="ci8", **files)
+    assert errors(block) == []
+    output = run(instantiate(block), [], np.complex64)
+    assert output.data.tolist() == [[0.5 + 0.5j] * 4, [-0.25 - 0.25j] * 4]
 
 
 def test_a_fixed_channel_reaches_the_decoder(platform):
@@ -195,6 +210,8 @@ def test_values_typed_loosely_give_working_code(platform, key, values):
         ("uwbstc_transmitter", {"source": "file"}),
         ("uwbstc_receiver", {"detector": "'tracking'"}),
         ("uwbstc_radio_faults", {"delays": [1, 2]}),
+        (RECORDING, {"paths": ""}),
+        (RECORDING, {"antennas": 9}),
         (LINK, {"tx_antennas": 3}),
         (CODE, {"tx_antennas": 7}),
         (WAVEFORM, {"frame_length": 5}),

@@ -4,7 +4,7 @@
 import argparse
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ..burst._deframing import packet
@@ -34,8 +34,9 @@ class Reception:
         antennas: int,
         inputs: Iterable[Path],
         pattern: int | None,
-        sample_rate: float,
+        sample_rate: float | None,
     ) -> None:
+        """`sample_rate` is that of the signal, or None if it is unknown."""
         self._settings, self._output, self._pattern = (
             settings,
             arguments.output,
@@ -47,14 +48,18 @@ class Reception:
             self._sink = file_assembler(arguments.output)
         options = given(arguments, [*RECEIVER, "dump"])
         self.block = receiver(
-            settings, antennas, self._take, sample_rate=sample_rate, **options
+            settings, antennas, self._take, sample_rate=sample_rate or 1, **options
         )
+        #: Each is given every packet with a good header.
+        self.listeners: list[Callable[[packet], None]] = []
+        self._knows_rate = sample_rate is not None
         self._heard = 0
         self._heard_at = math.inf
         self._snr_sum = self._offset_sum = 0.0
 
     def _take(self, found: packet) -> None:
-        self._sink(found)
+        for take in self._sink, *self.listeners:
+            take(found)
         self._heard, self._heard_at = self._heard + 1, time.monotonic()
         self._snr_sum += found.snr_db
         self._offset_sum += found.frequency_offset
@@ -69,12 +74,16 @@ class Reception:
         _report.report_counters(self.block)
         if self._heard:
             snr_db, offset = self._snr_sum / self._heard, self._offset_sum / self._heard
-            print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {offset:.0f} Hz")
+            shown = f"{offset:.0f} Hz"
+            if not self._knows_rate:
+                share = offset / (recording.placement().ratio if recording else 1)
+                shown = f"{share:.5f} of the sample rate"
+            print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {shown}")
+        counts = self.block.counters()
         if isinstance(self._sink, pattern_meter) and self._sink.packets:
+            if not counts["good_payloads"]:
+                _report.report_cure(self._settings, recording)
             return _report.report_pattern(self._sink, self._pattern)
-        if (
-            isinstance(self._sink, file_assembler)
-            and self.block.counters()["good_payloads"]
-        ):
+        if isinstance(self._sink, file_assembler) and counts["good_payloads"]:
             return _report.report_file(self._sink, self._output)
         return _report.report_silence(self.block, self._settings, recording)

@@ -5,22 +5,29 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..recording._samples import FileSource
+from ..recording._annotations import Annotator
 from ..runtime._arguments import whole
 from . import _on_air
-from ._flag import integer
+from ._flag import given, integer, option
 from ._flags import add_command, add_flags
 from ._link_flags import SIGNAL
 from ._progress import run_with_progress
 from ._reception import RECEIVING, Reception
 from ._recordings import (
+    CONVERSION,
     RATE,
     RAW,
     RECORDINGS,
     SIGNAL_TITLE,
+    Switch,
+    playing_blocks,
     recording_from,
-    sample_rate_from,
 )
+from ._report import advice, complain
+
+_ANNOTATE = {
+    "annotate": Switch(bool, "", "mark each packet in the recording's SigMF metadata")
+}
 
 
 def add_commands(commands: Any) -> None:
@@ -44,7 +51,7 @@ def add_commands(commands: Any) -> None:
     add_flags(
         parser,
         {"receiver": RECEIVING}
-        | {SIGNAL_TITLE: SIGNAL | RATE | RAW}
+        | {SIGNAL_TITLE: SIGNAL | RATE | CONVERSION, "recording": RAW | _ANNOTATE}
         | {"radio": _on_air.LISTENING},
     )
 
@@ -53,6 +60,8 @@ def _run(arguments: argparse.Namespace) -> int:
     if bool(arguments.recording) == bool(arguments.radio):
         raise ValueError("give either a recording or --radio")
     if arguments.radio:
+        for name in given(arguments, RAW | _ANNOTATE):
+            complain(f"{option(name)} has no effect with --radio")
         return _on_air.listen(arguments)
     recording, settings = recording_from(arguments)
     antennas = recording.channels if arguments.rx is None else arguments.rx
@@ -63,19 +72,29 @@ def _run(arguments: argparse.Namespace) -> int:
         recording.channels,
     )
     pattern = arguments.pattern or recording.pattern_packets or arguments.pattern
-    reception = Reception(
-        arguments,
-        settings,
-        antennas,
-        recording.paths,
-        pattern,
-        sample_rate_from(arguments, recording.sample_rate),
-    )
-    source = FileSource(recording.files, antennas, flush=True)
-    run_with_progress(
-        [source, reception.block],
-        lambda: source.position,
-        source.length,
-        "samples",
-    )
-    return reception.report(recording)
+    if fault := recording.placement().fault():
+        raise ValueError(". ".join(filter(None, [fault, advice(recording, settings)])))
+    annotator = None
+    if arguments.annotate:
+        annotator = Annotator(arguments.recording[0], recording, settings)
+    rate = recording.known_signal_rate
+    reception = Reception(arguments, settings, antennas, recording.paths, pattern, rate)
+    reception.listeners += [] if annotator is None else [annotator]
+    source, *others = playing_blocks(recording, antennas)
+    is_piped = source.length is None
+    try:
+        run_with_progress(
+            [source, *others, reception.block],
+            lambda: source.position,
+            source.length,
+            "samples",
+        )
+    except KeyboardInterrupt:
+        if not is_piped:  # it is how a user ends a stream
+            raise
+        print()
+    status = reception.report(recording)
+    if annotator:
+        annotator.write()
+        print(f"{annotator.path} has annotations for {len(annotator)} packets.")
+    return status

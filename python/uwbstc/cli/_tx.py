@@ -7,18 +7,20 @@ from typing import Any
 
 from ..burst._settings import settings_in_use
 from ..link._transmitter import transmitter
-from ..recording._sigmf import Recording
+from ..recording._annotations import sent_annotations
+from ..recording._writing import RecordingWriter
 from . import _on_air
-from ._flag import given
+from ._flag import Flag, given, option
 from ._flags import add_command, add_flags
 from ._link_flags import SIGNAL, settings_from
 from ._packets import PACKETS, payloads_from
-from ._progress import run_with_progress
-from ._recordings import (
-    RATE,
-    recorder_from,
-    sample_rate_from,
-)
+from ._recordings import PER_ANTENNA, PLACEMENT, RATE, placed, record, sample_rate_from
+
+_WRITING = {
+    "datatype": Flag(
+        str, "NAME", "cf32_le (default), ci16_le, ci8, cu8; or real: rf32_le, ri16_le, ri8"
+    )
+} | PER_ANTENNA
 
 
 def add_commands(commands: Any) -> None:
@@ -32,24 +34,40 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("file", nargs="?", type=Path, help="what to send")
     add_flags(
-        parser, {"signal": SIGNAL | RATE, "packets": PACKETS, "radio": _on_air.SENDING}
+        parser,
+        {"signal": SIGNAL | RATE, "packets": PACKETS}
+        | {"recording": PLACEMENT | _WRITING, "radio": _on_air.SENDING},
     )
 
 
 def _run(arguments: argparse.Namespace) -> int:
     if arguments.radio:
+        for name in given(arguments, PLACEMENT | _WRITING):
+            raise ValueError(f"{option(name)} is for a recording, not for --radio")
         return _on_air.send(arguments)
     settings = settings_from(arguments)
     payloads, count = payloads_from(arguments)
     options = given(arguments, ["gap"])
     sender = transmitter(settings, payloads, **options)
-    like = Recording(
-        sample_rate=sample_rate_from(arguments),
-        link=settings_in_use(settings),
-        pattern_packets=arguments.pattern or 0,
-        paths=[arguments.file] if arguments.file else [],
+    like = placed(arguments, sample_rate_from(arguments, arguments.signal_rate))
+    like.link, like.pattern_packets = settings_in_use(settings), arguments.pattern or 0
+    writer = RecordingWriter(
+        arguments.output,
+        settings.tx_antennas,
+        like,
+        "Packets as they are sent",
+        **given(arguments, _WRITING),
     )
-    sink = recorder_from(arguments, settings.tx_antennas, like, "Packets as they are sent")
-    run_with_progress([sender, sink], sender.sent, count, "packets")
-    print(f"{sink.path} holds {count} packets in {sink.position} samples.")
+    writer.warn_if_aliased()
+    names = record(
+        writer,
+        [arguments.file] if arguments.file else [],
+        [sender],
+        (sender.sent, count, "packets"),
+        lambda: sent_annotations(
+            like, writer.is_real, settings, payloads, arguments.gap or 0
+        ),
+    )
+    verb = "each hold" if writer.data_paths[1:] else "holds"
+    print(f"{names} {verb} {count} packets in {writer.length} samples.")
     return 0

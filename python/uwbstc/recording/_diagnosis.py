@@ -1,30 +1,259 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Why a recording gave no packets."""
+"""Looks for a way to read a recording that gave no packets."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from ..burst._deframing import Deframer
-from ..burst._settings import link_settings
+import numpy as np
+
+from ..burst._deframing import Deframer, packet
+from ..burst._framing import Framer
+from ..burst._header import MOST_BYTES
+from ..burst._schemes import SCHEMES
+from ..burst._settings import MOST_ANTENNAS, link_settings
+from ..runtime._arguments import Array
+from ._blocks import stored_pieces
+from ._conversion import Downconverter, Placement
+from ._datatypes import datatype_named
+from ._loudness import CHUNK_BYTES, PART_TYPES, loudest_chunks, usable
+from ._pipe import PipeBytes
 from ._samples import SampleFile
+from ._search import REACH, Guess, guesses, loudest_place, roundest
+from ._sigmf import Recording
 
-_PROBED_SAMPLES = 2**18
-_DATATYPES = ("cf32_le", "ci16_le", "ci8", "cu8", "cf64_le", "cf32_be", "ci16_be")
+_CHUNKS = 2  # the loudest may hold only interference, or a cut packet
+_SEARCHED_CHANNELS = (1, 2, 4)
+_MOST_GUESSES = 12
+_TRUST_IN_LABEL = 1.5
+_OFFSET_STEP = 0.02  # of the signal's rate; the receiver finds the rest
+_OFFSET_STEPS = sorted(range(-12, 13), key=abs)
+_RATE_TOLERANCES = (1e-3, 3e-4, 5e-5)
+_OFFSET_TOLERANCE = 0.005  # of the signal's rate
+_PACKETS_TRIED = 4
+_CLEARLY_BETTER_DB = 1.5
+_CLEAN_DB = 40  # a file without noise gives any SNR above this
+_NOISE_RMS = 0.5  # of full scale. Bytes that are taken for the wrong integers have 0.58
 
 
-def other_reading(file: SampleFile, settings: link_settings) -> SampleFile | None:
-    """A datatype and a number of channels with which the file's start has a header."""
-    counts = dict.fromkeys([file.channels, 1, 2, 3, 4])
-    for channels, datatype in itertools.product(counts, _DATATYPES):
-        other = replace(file, datatype=datatype, channels=channels)
-        if other == file or other.length() == 0:
-            continue
-        deframer = Deframer(settings, 1)
-        row = other.read(0, min(_PROBED_SAMPLES, other.length()))[0].copy()
-        if (
-            any(deframer.feed([row]))
-            or deframer.counts["good_headers"]
-            or deframer.mismatch
+class Finding(NamedTuple):
+    """A reading that gave a packet's header."""
+
+    recording: Recording
+    settings: link_settings
+    #: An intact packet that it gave. Without one, it is no cure.
+    proof: packet | None
+    #: How the packets' settings differ from ours, if they do.
+    mismatch: str = ""
+
+
+def diagnose(recording: Recording, settings: link_settings) -> Finding | None:
+    return _Diagnosis(recording, settings).run()
+
+
+class _Diagnosis:
+    def __init__(self, recording: Recording, settings: link_settings) -> None:
+        files = [
+            replace(file, content=file.content.excerpt())
+            if isinstance(file.content, PipeBytes)
+            else file
+            for file in recording.files
+        ]
+        is_whole = files == recording.files or len(files) == 1
+        self._stated = replace(recording, files=files if is_whole else files[:1])
+        self._settings = settings
+        self._deframers: dict[tuple[link_settings, int], Deframer] = {}
+        self._chunks = loudest_chunks(files[0].content, _CHUNKS)
+        self._hint: Finding | None = None
+
+    def run(self) -> Finding | None:
+        for rank in range(_CHUNKS):
+            cures = list(self._try_layouts(rank))
+            # Every second sample of a faster signal decodes as if it were an antenna's.
+            if not cures or _best(cures).recording.files[0].channels > 1:
+                cures += self._try_placements(rank, allows_images=not cures)
+            if cures:
+                return _best(cures)
+        return self._hint
+
+    def _layouts(self, counts: tuple[int, ...], domains: str) -> Iterator[Recording]:
+        """The recording with each datatype and number of channels, its own first."""
+        stated = self._stated
+        own = stated.files[0]
+        datatypes = [own.datatype, *(d + part for part in PART_TYPES for d in domains)]
+        for datatype, channels in itertools.product(
+            dict.fromkeys(datatypes), dict.fromkeys([own.channels, *counts])
         ):
-            return other
-    return None
+            files = [SampleFile(file.content, datatype, channels) for file in stated.files]
+            layout = replace(stated, files=files)
+            if layout.channels <= MOST_ANTENNAS and layout.length():
+                yield layout
+
+    def _excerpt(self, layout: Recording, rank: int) -> tuple[int, Array, slice] | None:
+        """Around a loud chunk: the first sample, the rows, and where the chunk is."""
+        file = layout.files[0]
+        chunks = self._chunks.get(file.datatype[1:], self._chunks[PART_TYPES[0]])
+        if rank >= len(chunks):
+            return None
+        start, count = chunks[rank] // file.frame_bytes, CHUNK_BYTES // file.frame_bytes
+        first = max(0, start - count // 2)
+        if first >= layout.length():
+            return None
+        rows = _read(layout, first, start + count + count // 2)
+        return first, rows, slice(start - first, start - first + count)
+
+    def _is_likely(self, layout: Recording, rows: Array) -> bool:
+        file = layout.files[0]
+        return file.datatype == self._stated.files[0].datatype or _is_plausible(file, rows)
+
+    def _try_layouts(self, rank: int) -> Iterator[Finding]:
+        """Other datatypes, numbers of channels and orientations, at the stated rates."""
+        domain = self._stated.files[0].datatype[0]
+        for layout in self._layouts(tuple(range(1, MOST_ANTENNAS + 1)), domain):
+            placement = layout.placement()
+            if placement.fault() or not (excerpt := self._excerpt(layout, rank)):
+                continue
+            first, rows, chunk = excerpt
+            if placement.ratio > 1 and not self._is_likely(layout, rows[:, chunk]):
+                continue  # a conversion makes each trial dear
+            place = first + loudest_place(rows, placement.ratio, chunk)
+            for swap_iq in layout.swap_iq, not layout.swap_iq:
+                trial = replace(layout, swap_iq=swap_iq)
+                if found := self._hears_header(trial, place) and self._proved(trial, place):
+                    yield found
+
+    def _try_placements(self, rank: int, allows_images: bool) -> Iterator[Finding]:
+        """Other rates and offsets, for each layout that shows a preamble's repetition."""
+        ranked: list[tuple[Recording, Guess]] = []
+        for number, layout in enumerate(self._layouts(_SEARCHED_CHANNELS, "cr")):
+            if not (excerpt := self._excerpt(layout, rank)):
+                continue
+            first, rows, chunk = excerpt
+            if self._is_likely(layout, rows[:, chunk]):
+                trust = 1 if number else _TRUST_IN_LABEL
+                for guess in guesses(rows, chunk):
+                    prominence, place = trust * guess.prominence, first + guess.place
+                    ranked.append(
+                        (layout, guess._replace(prominence=prominence, place=place))
+                    )
+        ranked.sort(key=lambda entry: (entry[1].has_images, -entry[1].prominence))
+        for layout, guess in ranked[:_MOST_GUESSES]:
+            if (allows_images or not guess.has_images) and (
+                found := self._try_guess(layout, guess)
+            ):
+                yield found
+                allows_images = False
+                if layout.files == self._stated.files:
+                    return
+
+    def _try_guess(self, layout: Recording, guess: Guess) -> Finding | None:
+        unit = layout.sample_rate or 1
+        rate, centre = unit / guess.ratio, guess.shift * unit
+        rates = [roundest(rate, tolerance * rate) for tolerance in _RATE_TOLERANCES]
+        if abs(guess.ratio - 1) < _RATE_TOLERANCES[0]:
+            rates, centre = [unit, *rates], 0
+        for step, swap_iq in itertools.product(_OFFSET_STEPS, (False, True)):
+            offset = centre + step * _OFFSET_STEP * rate
+            trial = replace(layout, signal_rate=rate, offset=offset, swap_iq=swap_iq)
+            if trial.placement().fault() or not self._hears_header(trial, guess.place):
+                continue
+            for signal_rate in dict.fromkeys(rates):
+                if found := self._proved(
+                    replace(trial, signal_rate=signal_rate), guess.place
+                ):
+                    return self._centred(found, guess.place)
+        return None
+
+    def _centred(self, found: Finding, place: int) -> Finding:
+        """With the roundest offset that is near the one that the receiver measured."""
+        assert found.proof
+        trial = found.recording
+        rate = trial.signal_rate or 1
+        error = found.proof.frequency_offset * rate * (-1 if trial.swap_iq else 1)
+        for offset in (
+            roundest(trial.offset + error, _OFFSET_TOLERANCE * rate),
+            roundest(trial.offset, _OFFSET_TOLERANCE * rate / 100),
+        ):
+            if better := self._proved(replace(trial, offset=offset), place, found.settings):
+                return better
+        return found
+
+    def _deframer(self, settings: link_settings, antennas: int) -> Deframer:
+        if (key := (settings, antennas)) not in self._deframers:
+            self._deframers[key] = Deframer(settings, antennas)
+        deframer = self._deframers[key]
+        deframer.restart(0, 0)
+        deframer.counts.clear()
+        deframer.mismatch = ""
+        return deframer
+
+    def _packets(
+        self, trial: Recording, place: int, samples: int, deframer: Deframer
+    ) -> Iterator[packet]:
+        """From a little before a place, until this many of the signal's samples later."""
+        placement = trial.placement()
+        start = max(0, place - round(REACH * placement.ratio))
+        end = place + round(samples * placement.ratio)
+        for rows in _signal(trial, placement, start, end):
+            yield from deframer.feed(list(np.ascontiguousarray(rows)))
+        yield from deframer.finish()
+
+    def _hears_header(self, trial: Recording, place: int) -> bool:
+        deframer = self._deframer(self._settings, trial.channels)
+        for _ in self._packets(trial, place, REACH, deframer):
+            pass
+        return bool(deframer.counts["good_headers"] or deframer.counts["other_settings"])
+
+    def _proved(
+        self, trial: Recording, place: int, settings: link_settings | None = None
+    ) -> Finding | None:
+        """The reading, if it gives an intact packet near this place."""
+        settings = settings or self._settings
+        if trial.placement().fault():
+            return None
+        deframer = self._deframer(settings, trial.channels)
+        longest = Framer(settings).samples(MOST_BYTES)
+        packets = self._packets(trial, place, 2 * longest + REACH, deframer)
+        for found in itertools.islice(packets, _PACKETS_TRIED):
+            if found.is_intact:
+                return Finding(trial, settings, found)
+        if not (mismatch := deframer.mismatch) or settings != self._settings:
+            return None
+        self._hint = self._hint or Finding(trial, settings, None, mismatch)
+        theirs = [name for name in SCHEMES if f"sent with {name}," in mismatch]
+        return self._proved(trial, place, link_settings(theirs[0])) if theirs else None
+
+
+def _best(cures: list[Finding]) -> Finding:
+    """A wrong reading can decode too, such as unsigned bytes as signed, but not as well."""
+    levels = [cure.proof.snr_db if cure.proof else -np.inf for cure in cures]
+    enough = min(max(levels), _CLEAN_DB) - _CLEARLY_BETTER_DB
+    good = [cure for cure, level in zip(cures, levels, strict=True) if level >= enough]
+    return min(good, key=lambda cure: cure.recording.files[0].frame_bytes)
+
+
+def _signal(
+    trial: Recording, placement: Placement, start: int, end: int
+) -> Iterator[Array]:
+    converter = Downconverter(placement, trial.channels)
+    for rows in stored_pieces(trial, trial.channels, start, end):
+        yield from converter.feed(rows)
+    yield from converter.finish()
+
+
+def _read(layout: Recording, start: int, end: int) -> Array:
+    count = min(end, layout.length()) - start
+    return usable(np.vstack([file.read(start, count) for file in layout.files]))
+
+
+def _is_plausible(file: SampleFile, rows: Array) -> bool:
+    """Bytes that are taken for the wrong type look like noise at full scale, or wilder."""
+    parts = np.ascontiguousarray(rows.T).view(np.float32).ravel()
+    columns = np.abs(parts[: len(parts) // 8 * 8].reshape(-1, 8))
+    if columns.size == 0:
+        return False
+    if datatype_named(file.datatype).kind != "f":
+        return bool((columns**2).mean(axis=0).max() < _NOISE_RMS**2)
+    decades = np.log10(columns[columns > 0])
+    return bool(decades.size and np.subtract(*np.percentile(decades, [80, 40])) < 6)

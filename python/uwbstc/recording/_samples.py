@@ -1,82 +1,131 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files of samples, read and written in pieces."""
 
-import re
-from collections.abc import Sequence
+import bisect
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..runtime._arguments import Array
 from ..runtime._base_block import WORK_DONE, Ports, PythonBlock
+from ._datatypes import datatype_named
 
 _COMPLEX = np.dtype(np.complex64)
-_DATATYPE = re.compile(r"c(?:(f32|f64|[iu]16|[iu]32)_([lb])e|([iu]8))")
-_FLUSH = 4096  # zeros after the end, for a packet whose tail was trimmed
-_MOST_READ = 2**15
+MOST_SPANS = 2**20
 
 
-def part_dtype(datatype: Any) -> np.dtype[Any]:
-    """The type of I and of Q, for a SigMF datatype."""
-    match = _DATATYPE.fullmatch(datatype) if isinstance(datatype, str) else None
-    if not match:
-        raise ValueError(
-            f"the datatype must be complex, like cf32_le, ci16_le or ci8, not {datatype!r}"
-        )
-    kind = match[1] or match[3]
-    return np.dtype(f"{'>' if match[2] == 'b' else '<'}{kind[0]}{int(kind[1:]) // 8}")
+class FileBytes:
+    """The bytes of a file that are samples, without the headers between them."""
+
+    #: Whatever must live for the file to last.
+    owner: object = None
+
+    def __init__(self, path: Path, spans: Iterable[tuple[int, int]] | None = None) -> None:
+        """`spans` are each a first byte and a count. The file's end cuts them short."""
+        self.path = path
+        self._places, self._starts = array("q"), array("q", [0])
+        #: The byte of the file after the last of these.
+        self.end = 0
+        size = path.stat().st_size
+        for place, count in [(0, size)] if spans is None else spans:
+            if len(self._places) == MOST_SPANS:
+                raise ValueError(f"it has more than {MOST_SPANS} headers")
+            if (count := min(count, size - place)) > 0:
+                self._places.append(place)
+                self.end = place + count
+                self._starts.append(self._starts[-1] + count)
+
+    @property
+    def size(self) -> int:
+        return self._starts[-1]
+
+    def spans(self) -> list[tuple[int, int]]:
+        counts = np.diff(self._starts).tolist()
+        return list(zip(self._places, counts, strict=True))
+
+    def ready(self, end: int) -> int:
+        """How far it can be read now, on the way to `end`."""
+        return min(end, self.size)
+
+    def read(self, start: int, count: int) -> Array:
+        data = np.empty(count, np.uint8)
+        span, done = bisect.bisect(self._starts, start) - 1, 0
+        with self.path.open("rb") as file:
+            while done < count:
+                length = min(count - done, self._starts[span + 1] - start - done)
+                file.seek(self._places[span] + start + done - self._starts[span])
+                if file.readinto(data[done : done + length].data) < length:
+                    raise OSError(f"{self.path} became shorter while it was read")
+                span, done = span + 1, done + length
+        return data
+
+
+class PairedRows(FileBytes):
+    """A row of I and then a row of Q, read as if they were interleaved."""
+
+    def __init__(self, path: Path, place: int, size: int, part_bytes: int) -> None:
+        super().__init__(path, [(place, size)])
+        if self.size < size:
+            raise ValueError("it is cut short, so Q is not whole")
+        self._part_bytes = part_bytes
+
+    def read(self, start: int, count: int) -> Array:
+        """A diagnosis may begin and end within a sample."""
+        pair = 2 * self._part_bytes
+        first, end = start // pair, -(-(start + count) // pair)
+        rows = [
+            FileBytes.read(self, row + first * pair // 2, (end - first) * pair // 2)
+            for row in (0, self.size // 2)
+        ]
+        paired = np.hstack([row.reshape(-1, self._part_bytes) for row in rows])
+        return paired.ravel()[start % pair :][:count]
 
 
 @dataclass(frozen=True)
 class SampleFile:
-    path: Path
+    content: FileBytes
     datatype: str
     channels: int = 1  # interleaved
 
     @property
+    def path(self) -> Path:
+        return self.content.path
+
+    @property
+    def is_real(self) -> bool:
+        return datatype_named(self.datatype).is_real
+
+    @property
     def frame_bytes(self) -> int:
-        return 2 * self.channels * part_dtype(self.datatype).itemsize
+        return self.channels * datatype_named(self.datatype).sample_bytes
 
     def length(self) -> int:
-        return self.path.stat().st_size // self.frame_bytes
+        return self.content.size // self.frame_bytes
+
+    def ready(self, end: int) -> int:
+        return self.content.ready(end * self.frame_bytes) // self.frame_bytes
 
     def read(self, start: int, count: int) -> Array:
-        """A row per channel. An integer's full scale becomes 1."""
-        dtype = part_dtype(self.datatype)
-        parts = np.fromfile(
-            self.path, dtype, 2 * self.channels * count, offset=start * self.frame_bytes
-        )
-        if len(parts) < 2 * self.channels * count:
-            raise OSError(f"{self.path} became shorter while it was read")
-        with np.errstate(all="ignore"):  # a mislabelled file holds anything
-            values = parts.astype(np.float32, copy=False)
-        if dtype.kind != "f":
-            values *= 2.0 ** (1 - 8 * dtype.itemsize)
-            values -= dtype.kind == "u"
-        return values.view(_COMPLEX).reshape(count, self.channels).T
+        """A row per channel, of complex64 or float32."""
+        data = self.content.read(start * self.frame_bytes, count * self.frame_bytes)
+        return datatype_named(self.datatype).decode(data, self.channels)
 
 
 class FileSource(PythonBlock):
-    """Plays the first `channels` of the files side by side, until one ends."""
+    """Plays the first `channels` of complex files as they are stored."""
 
-    def __init__(
-        self, files: Sequence[SampleFile], channels: int, *, flush: bool = False
-    ) -> None:
+    def __init__(self, files: Sequence[SampleFile], channels: int) -> None:
         super().__init__(Ports(0, _COMPLEX), Ports(channels, _COMPLEX))
         self._files = files
         self.length = min(file.length() for file in files)
-        self._end = self.length + (_FLUSH if flush else 0)
         self.position = 0
 
     def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        end = self.length if self.position < self.length else self._end
-        count = min(len(output_items[0]), end - self.position, _MOST_READ)
-        if self.position < self.length:
-            rows = [row for file in self._files for row in file.read(self.position, count)]
-        else:
-            rows = [*self._outputs.zeros(count)]
+        count = min(len(output_items[0]), self.length - self.position)
+        rows = [row for file in self._files for row in file.read(self.position, count)]
         for port, row in zip(output_items, rows, strict=False):
             port[:count] = row
         self.position += count

@@ -1,184 +1,151 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF metadata: which files hold a recording's samples, and what was sent."""
+"""What is known of a recording, and writing that as SigMF metadata."""
 
+import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any, TextIO
 
 from .._native import VERSION
-from ..burst._settings import MOST_ANTENNAS, link_settings
-from ..runtime._arguments import whole, within
-from ._samples import SampleFile, part_dtype
+from ._conversion import Placement
+from ._datatypes import NATIVE
+from ._samples import SampleFile
 
-RECORDING_FORMAT = 1
-_META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
-_MOST_META_BYTES = 2**26
+#: The second is for samples that are not the signal as it stands. Release 0.1.0 would
+#: misread those, and refuses every format but the first.
+PLAIN_FORMAT, PLACED_FORMAT = 1, 1.1
+META, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
+GENERATOR = "gr-uwbstc"
+EXTENSION = {"name": "uwbstc", "version": "1.1.0", "optional": True}
+_SIGMF_VERSION = "1.2.0"
+
+Fields = dict[str, Any]
 
 
 @dataclass
 class Recording:
     files: list[SampleFile] = field(default_factory=list)
+    #: None if it is unknown. `signal_rate` and `offset` are then shares of it.
     sample_rate: float | None = None
     #: Arguments of link_settings.
-    link: dict[str, Any] = field(default_factory=dict)
+    link: Fields = field(default_factory=dict)
     #: How many packets of the test pattern it holds, if that is what was sent.
     pattern_packets: int = 0
     #: SigMF's capture segments. A radio's recording has a new one after each overflow.
-    captures: list[dict[str, Any]] = field(
-        default_factory=lambda: [{"core:sample_start": 0}]
-    )
+    captures: list[Fields] = field(default_factory=lambda: [{"core:sample_start": 0}])
     #: What the radio was, and how it was set, as keys of SigMF's global object.
-    hardware: dict[str, Any] = field(default_factory=dict)
+    hardware: Fields = field(default_factory=dict)
     #: Every file that it was read from.
     paths: list[Path] = field(default_factory=list)
+    #: The rate at which the waveform was made, if that is not the sample rate.
+    signal_rate: float | None = None
+    #: Where the signal's centre lies. For real samples it is the carrier.
+    offset: float = 0.0
+    swap_iq: bool = False
+    #: The factor that fitted the signal to the datatype's range.
+    scale: float = 1.0
+    #: Each sample that follows lost ones, and how many the clock had counted by then.
+    restarts: dict[int, float] = field(default_factory=dict)
+    #: What the user should know of its files.
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def channels(self) -> int:
         return sum(file.channels for file in self.files)
 
+    @property
+    def known_signal_rate(self) -> float | None:
+        """In Hz."""
+        return self.sample_rate and (self.signal_rate or self.sample_rate)
 
-def sigmf_paths(name: Path) -> tuple[Path, Path]:
+    def length(self) -> int:
+        return min(file.length() for file in self.files)
+
+    def placement(self, is_real: bool | None = None) -> Placement:
+        """`is_real` is for a recording that has no files yet."""
+        rate = self.sample_rate or 1.0
+        return Placement(
+            rate / (self.signal_rate or rate),
+            self.offset / rate,
+            self.files[0].is_real if is_real is None else is_real,
+            self.swap_iq,
+            self.scale,
+        )
+
+
+def sigmf_paths(name: PurePath) -> tuple[Path, Path]:
     """The metadata and the data, from either's name or from the base name."""
-    base = _base(name)
-    return Path(base + _META), Path(base + _DATA)
+    base = base_name(name)
+    return Path(base + META), Path(base + DATA)
 
 
-def _base(name: Path) -> str:
-    return str(name.with_suffix("") if name.suffix in (_META, _DATA, _COLLECTION) else name)
+def base_name(name: PurePath) -> str:
+    return str(name.with_suffix("") if name.suffix in (META, DATA, COLLECTION) else name)
 
 
-def write_metadata(name: Path, channels: int, like: Recording, description: str) -> None:
-    fields = {
-        "core:datatype": "cf32_le",
-        "core:version": "1.2.0",
-        "core:num_channels": channels,
+def write_metadata(
+    name: Path,
+    channels: int,
+    like: Recording,
+    description: str,
+    datatype: str = NATIVE,
+    annotations: Iterable[Fields] = (),
+) -> None:
+    fields = global_fields(like, channels, datatype) | {"core:description": description}
+    fields["core:recorder"] = f"{GENERATOR} {VERSION}"
+    with sigmf_paths(name)[0].open("w") as file:
+        write_document(file, {"global": fields, "captures": like.captures}, annotations)
+
+
+def global_fields(like: Recording, channels: int, datatype: str) -> Fields:
+    placement = {
+        "uwbstc:signal_rate": like.signal_rate
+        if like.placement(False).ratio != 1
+        else None,
+        "uwbstc:offset": like.offset,
+        "uwbstc:swap_iq": like.swap_iq,
+        "uwbstc:scale": like.scale if like.scale != 1 else None,
+    }
+    optional = {
         "core:sample_rate": like.sample_rate,
-        "core:description": description,
-        "core:recorder": f"gr-uwbstc {VERSION}",
-        "core:extensions": [{"name": "uwbstc", "version": "1.0.0", "optional": True}],
-        "uwbstc:format": RECORDING_FORMAT,
+        "uwbstc:pattern_packets": like.pattern_packets,
+        **placement,
+    }
+    return {
+        "core:datatype": datatype,
+        "core:version": _SIGMF_VERSION,
+        "core:num_channels": channels,
+        "core:extensions": [EXTENSION],
+        "uwbstc:format": PLACED_FORMAT if any(placement.values()) else PLAIN_FORMAT,
         "uwbstc:link": like.link,
+        **{key: value for key, value in optional.items() if value},
         **like.hardware,
     }
-    if like.pattern_packets:
-        fields["uwbstc:pattern_packets"] = like.pattern_packets
-    document = {"global": fields, "captures": like.captures, "annotations": []}
-    sigmf_paths(name)[0].write_text(json.dumps(document, indent=2) + "\n")
 
 
-def open_recording(names: Sequence[Path], raw_datatype: str) -> Recording:
-    """Each name is a SigMF recording or collection, or else one antenna's raw samples."""
-    recording = Recording()
-    for name in names:
-        meta, collection = sigmf_paths(name)[0], Path(_base(name) + _COLLECTION)
-        if name.suffix == ".sigmf":
-            raise ValueError(f"{name} is an archive; unpack it with tar first")
-        if name.suffix == _COLLECTION or (collection.exists() and not meta.exists()):
-            _add_collection(recording, collection)
-        elif meta.exists() or name.suffix == _META:
-            _add_sigmf(recording, meta)
-        elif name.exists():
-            _add_file(recording, SampleFile(name, raw_datatype))
-        else:
-            raise ValueError(f"there is no recording {name}, nor {meta}")
-    whole("the number of channels", recording.channels, 1, MOST_ANTENNAS)
-    return recording
+def write_document(file: TextIO, others: Fields, annotations: Iterable[Fields]) -> None:
+    """The annotations come last and one by one, as there can be very many."""
+    file.write(json.dumps(others, indent=2).removesuffix("\n}") + ',\n  "annotations": [')
+    separator = ""
+    for annotation in annotations:
+        file.write(f"{separator}\n    {json.dumps(annotation)}")
+        separator = ","
+    file.write("\n  ]\n}\n" if separator else "]\n}\n")
 
 
-def _add_file(recording: Recording, file: SampleFile) -> None:
-    part_dtype(file.datatype)
-    if not file.path.is_file():
-        raise ValueError(
-            f"{file.path} is {'no ordinary file' if file.path.exists() else 'missing'}"
-        )
-    if file.length() == 0:
-        raise ValueError(f"{file.path} is empty")
-    recording.files.append(file)
-    recording.paths.append(file.path)
+def write_collection(path: Path, members: Sequence[Path]) -> None:
+    streams = [
+        {"name": base_name(PurePath(meta.name)), "hash": _sha512(meta)} for meta in members
+    ]
+    collection = {"core:version": _SIGMF_VERSION, "core:streams": streams}
+    path.write_text(json.dumps({"collection": collection}, indent=2) + "\n")
 
 
-def _section(path: Path, name: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The whole document, and its object of this name."""
+def _sha512(path: Path) -> str:
+    digest = hashlib.sha512()
     with path.open("rb") as file:
-        text = file.read(_MOST_META_BYTES)
-    if not text.strip():
-        raise ValueError("it is empty")
-    try:
-        document = json.loads(text)  # it takes a byte-order mark, and UTF-16
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"it is not whole, valid JSON ({error})") from None
-    if not isinstance(document, dict) or not isinstance(document.get(name), dict):
-        raise ValueError(f"it has no {name!r} object")
-    return document, document[name]
-
-
-def _beside(path: Path, name: Any) -> Path:
-    if not isinstance(name, str) or Path(name).name != name or name in ("", ".."):
-        raise ValueError(f"it must name files in its own directory, not {name!r}")
-    return path.with_name(name)
-
-
-def _add_collection(recording: Recording, path: Path) -> None:
-    try:
-        streams = _section(path, "collection")[1].get("core:streams")
-        if not isinstance(streams, list) or not 1 <= len(streams) <= MOST_ANTENNAS:
-            raise ValueError(f"core:streams must list 1 to {MOST_ANTENNAS} recordings")
-        members = [_beside(path, _stream_name(stream)) for stream in streams]
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    recording.paths.append(path)
-    for member in members:
-        _add_sigmf(recording, sigmf_paths(member)[0])
-
-
-def _stream_name(stream: Any) -> Any:
-    if isinstance(stream, dict):
-        return stream.get("name")
-    return stream[0] if isinstance(stream, list) and stream else stream  # the older form
-
-
-def _add_sigmf(recording: Recording, path: Path) -> None:
-    try:
-        document, found = _section(path, "global")
-        captures = document.get("captures")
-        if isinstance(captures, list) and any(
-            isinstance(capture, dict) and capture.get("core:header_bytes")
-            for capture in captures
-        ):
-            raise ValueError("data with core:header_bytes cannot be read")
-        data = sigmf_paths(path)[1]
-        if "core:dataset" in found:
-            data = _beside(path, found["core:dataset"])
-        channels = whole(
-            "core:num_channels", found.get("core:num_channels", 1), 1, MOST_ANTENNAS
-        )
-        file = SampleFile(data, found.get("core:datatype", ""), channels)
-        part_dtype(file.datatype)
-        _take_settings(recording, found)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    recording.paths.append(path)
-    _add_file(recording, file)
-
-
-def _take_settings(recording: Recording, found: dict[str, Any]) -> None:
-    if "core:sample_rate" in found:
-        rate = within("core:sample_rate", found["core:sample_rate"], 1, 1e12)
-        if recording.sample_rate not in (None, rate):
-            raise ValueError(
-                f"its sample rate is not the others' {recording.sample_rate:g}"
-            )
-        recording.sample_rate = rate
-    if (version := found.get("uwbstc:format", RECORDING_FORMAT)) != RECORDING_FORMAT:
-        raise ValueError(
-            f"it has format {version!r}, and this release reads {RECORDING_FORMAT}"
-        )
-    link = found.get("uwbstc:link", {})
-    known = {setting.name for setting in fields(link_settings)}
-    if not isinstance(link, dict) or not link.keys() <= known:
-        raise ValueError(f"uwbstc:link may hold only {', '.join(sorted(known))}")
-    recording.link = recording.link or link
-    count = whole("uwbstc:pattern_packets", found.get("uwbstc:pattern_packets", 0), 0)
-    recording.pattern_packets = recording.pattern_packets or count
+        while piece := file.read(2**16):
+            digest.update(piece)
+    return digest.hexdigest()
