@@ -258,6 +258,7 @@ def test_an_array_in_doubt_is_played_whole_when_the_user_insists(tmp_path):
     ("ending", "write", "options", "message"),
     [
         ("npy", npy(NOISE[:, :100]), {}, "no path stands out"),
+        ("npz", npz(h=H[:, :9], f=F[:9]), {}, "frequency response, along the variable 'f'"),
         ("npz", npz(h=H, fs=2e9), {}, "if fs = 2e.09 is theirs"),
         ("npz", npz(h=H, t=T), {"sample_rate": 2e9}, "gives 1000 MS/s; using 2000"),
         ("csv", table("re,im,by", *PARTS[:2], fmt="%g,%g,lab"), {}, "out the column 'by'"),

@@ -52,6 +52,8 @@ def responses_from(
         found = Responses(values, _rate(axis, sample_rate, notes))
     else:
         found = _from_spectra(values, axis, sample_rate, kind, notes)
+        if axis and axis.is_apart and not domain:
+            notes.append(f"read it as a frequency response, along {axis.name}")
     if not domain:
         _check_look(found.taps, kind, notes)
     return found

@@ -162,7 +162,7 @@ def _headings(titles: list[list[str]], width: int) -> list[str]:
                 f"{cell} {unit}".strip() for cell, unit in zip(cells, units, strict=True)
             ]
         elif len(cells) > 1 and any(role(cell) == "imaginary" for cell in cells):
-            raise ValueError(f"it has {len(cells)} headings for {width} columns")
+            raise ValueError(f"its first row has {width} values for {len(cells)} headings")
     return units if all(units) else []
 
 
