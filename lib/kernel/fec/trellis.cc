@@ -144,7 +144,7 @@ void advance(const std::uint8_t* patterns,
     // A longer overlap repeats more steps. After a shorter one more guesses are wrong.
     constexpr int overlap = 6 * steps_per_rebase;
     const byte_tag bytes;
-    branch_patterns branches;
+    branch_patterns branches{}; // on ARM, GCC cannot compile its implicit constructor
     byte_vector now[2 * parts];
     byte_vector ahead[2 * parts];
     byte_vector at_joint[2 * parts];
