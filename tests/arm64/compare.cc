@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// For each instruction set: the vector loops against their formulas, and the noise and
+// the Viterbi decoder against the plain code.
+#include "kernel/channel/noise.h"
+#include "kernel/core/simd.h"
+#include "kernel/fec/viterbi.h"
+#include "kernel/ofdm/tone_vectors.h"
+#include "kernel/ppm/finger_vectors.h"
+#include "kernel/sync/lag_sums.h"
+
+#include <Eigen/Core>
+#include <hwy/targets.h>
+
+#include <cstdio>
+#include <limits>
+#include <random>
+
+using namespace gr::uwbstc::kernel;
+using Eigen::ArrayXcf;
+using Eigen::ArrayXf;
+
+namespace {
+
+constexpr std::int64_t plain_targets = HWY_SCALAR | HWY_EMU128;
+constexpr int longest = 70; // every length up to it leaves each remainder of a vector
+
+std::int64_t target;
+int passed = 0;
+int failed = 0;
+
+void expect(bool is_right, const std::string& what)
+{
+    ++(is_right ? passed : failed);
+    if (!is_right) {
+        std::printf("%s is wrong with %s\n", what.c_str(), hwy::TargetName(target));
+    }
+}
+
+template <class Found, class Expected>
+void expect_near(const Found& found, const Expected& expected, const std::string& what)
+{
+    expect(((found - expected).abs() < 1e-4F).all(), what);
+}
+
+template <class Function>
+auto with_plain_code(Function function)
+{
+    hwy::SetSupportedTargetsForTest(HWY_TARGETS & plain_targets);
+    auto result = function();
+    hwy::SetSupportedTargetsForTest(target);
+    return result;
+}
+
+void check_usable(int size)
+{
+    const float infinity = std::numeric_limits<float>::infinity();
+    for (const float odd : { 1e12F, -2e12F, infinity, std::nanf("") }) {
+        ArrayXf values = ArrayXf::Random(4 * size), copy(4 * size);
+        values[size - 1] = odd;
+        const ArrayXf clean = (values.abs() <= 1e12F).select(values, 0);
+        const unsigned unusable = odd == 1e12F ? 0 : 1;
+        expect(vectors::copy_usable(values.data(), 4 * size, copy.data()) == unusable &&
+                   (copy == clean).all(),
+               "copy_usable");
+
+        const void* ports[] = { values.data(), &values[2 * size] };
+        const int order[] = { 1, 0 };
+        ArrayXf gathered(4 * size);
+        gathered << clean.segment(size, size), clean.tail(size), clean.head(size),
+            clean.segment(2 * size, size);
+        expect(vectors::gather_usable(ports, 2, order, 2, size, copy.data()) ==
+                       unusable &&
+                   (copy == gathered).all(),
+               "gather_usable");
+    }
+}
+
+void check_products(int size)
+{
+    const ArrayXcf a = ArrayXcf::Random(size), b = ArrayXcf::Random(size);
+    ArrayXcf found = a;
+    vectors::multiply(b.data(), size, found.data());
+    expect_near(found, a * b, "multiply");
+
+    const sample offset(0.5F, -2);
+    found = b;
+    vectors::add_products(a.data(), offset, b.data(), size, found.data());
+    expect_near(found, b + (a - offset) * b, "add_products");
+
+    vectors::scale_and_clip(a.data(), size, 3, 2, found.data());
+    expect_near(found, a * (2 / a.abs()).min(3), "scale_and_clip");
+}
+
+void check_blocks(int size)
+{
+    using block = Eigen::Array<sample, Eigen::Dynamic, 2>;
+    block a = block::Random(size, 2), b = block::Random(size, 2);
+    for (int tone = 0; tone < size; ++tone) {
+        a.matrix().row(tone).normalize();
+        b.matrix().row(tone).normalize();
+    }
+    const ArrayXcf a1 = a.col(0), a2 = a.col(1), b1 = b.col(0), b2 = b.col(1);
+    block found = a, expected(size, 2);
+    vectors::add_matches(b.data(), a.data(), size, 0.5F, found.data());
+    expected << b1 * a1.conjugate() + b2.conjugate() * a2,
+        b1 * a2.conjugate() - b2.conjugate() * a1;
+    expect_near(found, a + 0.5F * expected, "add_matches");
+
+    found = 1.001F * b;
+    vectors::turn_blocks(a.data(), size, found.data());
+    expected << a1 * b1 - a2 * b2.conjugate(), a1 * b2 + a2 * b1.conjugate();
+    expect_near(found, expected, "turn_blocks");
+}
+
+void check_dots(int size)
+{
+    constexpr int step = 3, count = 11; // groups of 8, 2 and 1
+    const ArrayXf moving = ArrayXf::Random(size + step * count);
+    const ArrayXf fixed = ArrayXf::Random(size);
+    ArrayXf found(count), expected(count);
+    vectors::sliding_dots(moving.data(), fixed.data(), size, step, count, found.data());
+    for (int i = 0; i < count; ++i) {
+        expected[i] = (moving.segment(i * step, size) * fixed).sum();
+    }
+    expect_near(found, expected, "sliding_dots");
+}
+
+void check_sweep(int size)
+{
+    const Eigen::MatrixXd root = Eigen::MatrixXd::Random(size, size);
+    const auto identity = Eigen::MatrixXd::Identity(size, size);
+    const Eigen::MatrixXd matrix = root.lazyProduct(root.transpose()) + identity;
+    Eigen::MatrixXd swept = matrix;
+    for (int pivot = 0; pivot < size; ++pivot) {
+        vectors::sweep(swept.data(), size, pivot);
+    }
+    expect((swept.lazyProduct(matrix) + identity).norm() < 1e-9, "sweep");
+}
+
+void check_lags(int lag)
+{
+    constexpr int steps = 3, step = vectors::lag_step;
+    const ArrayXcf samples = ArrayXcf::Random(lag + steps * step);
+    vectors::lag_sums sums[steps];
+    vectors::sum_lags(&samples[lag], lag, steps, sums);
+    for (int i = 0; i < steps; ++i) {
+        const ArrayXcf now = samples.segment(lag + i * step, step);
+        const ArrayXcf earlier = samples.segment(i * step, step);
+        const auto [product, total, earlier_total, energy] = sums[i];
+        expect_near(Eigen::Array4cf(product, total, earlier_total, energy),
+                    Eigen::Array4cf((now * earlier.conjugate()).sum(),
+                                    now.sum(),
+                                    earlier.sum(),
+                                    now.abs2().sum()),
+                    "sum_lags");
+    }
+}
+
+void check_noise()
+{
+    const auto noise = [] {
+        ArrayXf values = ArrayXf::Zero(100000);
+        vectors::add_noise(7, (1ULL << 32) - 500, values.size(), 2, values.data());
+        return values;
+    };
+    const ArrayXf found = noise();
+    expect_near(found, with_plain_code(noise), "add_noise");
+    expect(std::abs(found.square().mean() - 4) < 0.1F, "the noise's power");
+}
+
+template <class Out, class In>
+std::vector<Out> run_burst(coder& code, const std::vector<In>& input)
+{
+    const auto items = static_cast<std::int64_t>(input.size());
+    std::vector<Out> output(code.most_output_items(items / code.input().items + 1));
+    output.resize(code.run({ input.data() }, items, { output.data() }, true));
+    return output;
+}
+
+void check_viterbi(const std::string& rate, const std::string& decisions)
+{
+    const convolutional_code code(rate);
+    std::mt19937 random(1);
+    std::vector<std::uint8_t> bits(20011);
+    for (auto& bit : bits) {
+        bit = random() % 2;
+    }
+    const auto coded = run_burst<std::uint8_t>(*make_convolutional_encoder(code), bits);
+    // The first has wrong signs that every code corrects, and the last defeats them all.
+    for (const float deviation : { 0.3F, 0.7F, 1.0F, 3.0F }) {
+        std::normal_distribution<float> noise(0, deviation);
+        std::vector<float> soft;
+        for (const auto bit : coded) {
+            soft.push_back((bit != 0 ? 1.0F : -1.0F) + noise(random));
+        }
+        const auto decode = [&] {
+            return run_burst<std::uint8_t>(*make_viterbi_decoder(code, decisions), soft);
+        };
+        const auto found = decode();
+        const auto name = decisions + " Viterbi at rate " + rate;
+        expect(found == with_plain_code(decode), name);
+        if (deviation < 0.5F || deviation > 2) {
+            expect((found == bits) == (deviation < 0.5F), "the message of " + name);
+        }
+    }
+}
+
+} // namespace
+
+int main()
+{
+    const auto targets = hwy::SupportedAndGeneratedTargets();
+    if ((HWY_TARGETS & plain_targets) == 0 || (targets.front() & plain_targets) != 0) {
+        std::puts("there must be both vector code and plain code to compare");
+        return 1;
+    }
+    for (const auto each : targets) {
+        target = each;
+        std::puts(hwy::TargetName(target));
+        hwy::SetSupportedTargetsForTest(target);
+        for (int size = 1; size <= longest; ++size) {
+            check_usable(size);
+            check_products(size);
+            check_blocks(size);
+            check_dots(size);
+            check_sweep(size);
+            check_lags(size);
+        }
+        check_noise();
+        for (const auto* rate : { "1/3", "1/2", "5/8", "3/4" }) {
+            check_viterbi(rate, "soft");
+            check_viterbi(rate, "hard");
+        }
+    }
+    std::printf("%d passed, %d failed\n", passed, failed);
+    return failed == 0 ? 0 : 1;
+}
