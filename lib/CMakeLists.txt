@@ -21,6 +21,7 @@ add_library(uwbstc-kernel STATIC
     kernel/sync/pilot_tracker.cc
     kernel/sync/preamble_detector.cc
     kernel/ppm/alamouti_ppm.cc
+    kernel/ppm/codeword_table.cc
     kernel/ppm/coherent_decoder.cc
     kernel/ppm/diff_ppm.cc
     kernel/ppm/finger_decoder.cc
@@ -28,6 +29,9 @@ add_library(uwbstc-kernel STATIC
     kernel/ppm/lag_array.cc
     kernel/ppm/linear_ppm.cc
     kernel/ppm/pulse_rake.cc
+    kernel/ppm/shift_costs.cc
+    kernel/ppm/soft_output.cc
+    kernel/ppm/sphere_costs.cc
     kernel/ppm/sphere_decoder.cc
     kernel/ppm/whitener.cc
     kernel/ofdm/bit_stages.cc

@@ -174,7 +174,8 @@ alamouti_ppm_decoder::sptr alamouti_ppm_decoder::make(int positions,
             code,
             kernel::finger_layout(rx_antennas, fingers, sample_type),
             detector,
-            kernel::search_options{ max_nodes, cancel_echoes }),
+            kernel::search_options{ max_nodes, cancel_echoes },
+            kernel::output_kind::symbols),
         feedback_bits,
         burst_tag);
 }

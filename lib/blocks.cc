@@ -61,7 +61,8 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
         kernel::make_diff_ppm_decoder({ tx_antennas, positions, repetition },
                                       { rx_antennas, fingers, sample_type },
                                       detector,
-                                      memory),
+                                      memory,
+                                      kernel::output_kind::symbols),
         burst_tag);
 }
 
@@ -86,7 +87,8 @@ linear_ppm_decoder::sptr linear_ppm_decoder::make(const dispersion_code& code,
         std::make_unique<kernel::linear_decoder>(
             kernel_code(code),
             kernel::finger_layout(rx_antennas, fingers, sample_type),
-            kernel::search_options{ max_nodes, cancel_echoes }),
+            kernel::search_options{ max_nodes, cancel_echoes },
+            kernel::output_kind::symbols),
         burst_tag);
 }
 

@@ -8,6 +8,7 @@ from gnuradio import uwbstc
 from gnuradio.uwbstc import _native
 from gnuradio.uwbstc.burst._deframing import Deframer
 from gnuradio.uwbstc.burst._framing import Framer
+from max_log import floats_from, layout_of
 from scipy import stats
 
 
@@ -36,6 +37,11 @@ def outputs():
     with pytest.warns(RuntimeWarning):  # a search that is cut short shows its order
         decided = uwbstc.linear_ppm_decode(noise(rng, (1, 300, 11)), csi, code, max_nodes=1)
     yield decided
+    fingers, options = noise(rng, (1, 60, 11)), _native.search_options(1, True)
+    small = _native.linear_ppm_code(uwbstc.linear_code("multiplexing", 3, 3))
+    decoder = small.decoder(layout_of(fingers), options, "costs")
+    decoder.set_csi(csi[..., :3])
+    yield floats_from(decoder, fingers)
     burst = np.hstack([*Framer(link).burst(rng.bytes(999), 0)])
     yield burst
     (found,) = Deframer(link, 2).feed(

@@ -76,10 +76,12 @@ int alamouti_encoder::process(const void* const* in, void* const* out)
 alamouti_decoder::alamouti_decoder(const alamouti_ppm_code& code,
                                    const finger_layout& layout,
                                    const std::string& detector,
-                                   const search_options& options)
-    : coherent_decoder(layout, code.shape()), d_code(code),
+                                   const search_options& options,
+                                   output_kind kind)
+    : coherent_decoder(layout, code.shape(), code.positions, kind), d_code(code),
       d_is_ml(checked_choice<bool>(
           "detector", detector, { { "ml", true }, { "suboptimal", false } })),
+      d_reach(options.reach),
       d_linear(code.shape(), { code.positions, 1 }, layout, options),
       d_first(d_is_ml ? code.positions : code.positions / 2), d_second(d_first.size())
 {
@@ -115,15 +117,28 @@ void alamouti_decoder::prepare(const lag_array& csi, const noise_model& noise)
         d_combined.col(crossed ? 1 : 0) += (swapped ? -1 : 1) * d_channel.col(p);
     }
     d_collision = sums.col(0).dot(sums.col(1)) * d_code.amplitude();
+    // The two positions of a pair hold the same energy as their half sum and difference.
+    const double energy = (sums.squaredNorm() + d_combined.squaredNorm()) / 2;
+    d_limit = cost_limit(d_reach, energy / d_code.tx_antennas());
 }
 
-void alamouti_decoder::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
+void alamouti_decoder::decide(const Eigen::MatrixXf& codeword,
+                              std::uint8_t* symbols,
+                              float* costs)
 {
     if (!d_is_ml) {
         decide_suboptimal(codeword, symbols);
+        if (costs != nullptr) {
+            weigh_suboptimal(d_first, symbols[0], costs);
+            weigh_suboptimal(d_second, symbols[1], costs + d_code.positions);
+        }
     } else if (!d_needs_search) {
         decide_ml(codeword, symbols);
-    } else if (!d_linear.decide(codeword, symbols)) {
+        if (costs != nullptr) {
+            weigh_ml(d_first, d_second, symbols[0], costs);
+            weigh_ml(d_second, d_first, symbols[1], costs + d_code.positions);
+        }
+    } else if (!d_linear.decide(codeword, symbols, costs)) {
         count(capped_codeword);
     }
 }
@@ -169,6 +184,30 @@ int alamouti_decoder::best_outside_pair_of(int leader) const
     return best;
 }
 
+// The other symbol's best value is the better one in this pair, or the best outside it.
+void alamouti_decoder::weigh_ml(const Eigen::VectorXf& own,
+                                const Eigen::VectorXf& other,
+                                int best,
+                                float* costs) const
+{
+    const auto best_in_pair = [&](int m) { return std::max(other[m], other[m ^ 1]); };
+    const int leader = argmax(other);
+    float runner_up = -std::numeric_limits<float>::infinity();
+    for (int m = 0; m < d_code.positions; m += 2) {
+        runner_up =
+            m / 2 == leader / 2 ? runner_up : std::max(runner_up, best_in_pair(m));
+    }
+    const auto score = [&](int m) {
+        const float outside = m / 2 == leader / 2 ? runner_up : other[leader];
+        return own[m] + std::max(outside, best_in_pair(m) - d_collision);
+    };
+    const float top = score(best);
+    const float scale = 2 * d_code.amplitude();
+    for (int m = 0; m < d_code.positions; ++m) {
+        costs[m] = clipped_cost(scale * (top - score(m)), d_limit);
+    }
+}
+
 // Eq. 28 to 36: the differences within pairs of positions form an Alamouti code.
 void alamouti_decoder::decide_suboptimal(const Eigen::MatrixXf& codeword,
                                          std::uint8_t* symbols)
@@ -189,6 +228,18 @@ void alamouti_decoder::decide_suboptimal(const Eigen::MatrixXf& codeword,
     };
     symbols[0] = position(d_first);
     symbols[1] = position(d_second);
+}
+
+void alamouti_decoder::weigh_suboptimal(const Eigen::VectorXf& combined,
+                                        int best,
+                                        float* costs) const
+{
+    const float top = std::abs(combined[best / 2]);
+    const float scale = d_code.amplitude();
+    for (const float score : combined) {
+        *costs++ = clipped_cost(scale * (top - score), d_limit);
+        *costs++ = clipped_cost(scale * (top + score), d_limit);
+    }
 }
 
 } // namespace gr::uwbstc::kernel

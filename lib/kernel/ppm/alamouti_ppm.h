@@ -75,7 +75,8 @@ private:
  * and counts only if a and b lie in one pair of positions, where their pulses collide.
  * Otherwise `ml` is a linear_detector.
  *
- * `suboptimal` takes the difference within each pair, which leaves Alamouti's code.
+ * `suboptimal` takes the difference within each pair, which leaves Alamouti's code. Its
+ * costs are half the squared distances there, as a difference has twice the noise.
  */
 class alamouti_decoder final : public coherent_decoder
 {
@@ -83,7 +84,8 @@ public:
     alamouti_decoder(const alamouti_ppm_code& code,
                      const finger_layout& layout,
                      const std::string& detector,
-                     const search_options& options);
+                     const search_options& options,
+                     output_kind kind);
 
     void set_feedback(int state);
 
@@ -94,19 +96,27 @@ public:
 
 private:
     void prepare(const lag_array& csi, const noise_model& noise) override;
-    void decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols) override;
+    void
+    decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols, float* costs) override;
     void decide_ml(const Eigen::MatrixXf& codeword, std::uint8_t* symbols);
     void decide_suboptimal(const Eigen::MatrixXf& codeword, std::uint8_t* symbols);
     int best_outside_pair_of(int leader) const;
+    void weigh_ml(const Eigen::VectorXf& own,
+                  const Eigen::VectorXf& other,
+                  int best,
+                  float* costs) const;
+    void weigh_suboptimal(const Eigen::VectorXf& combined, int best, float* costs) const;
 
     alamouti_ppm_code d_code;
     bool d_is_ml;
+    double d_reach;
     linear_detector d_linear;
     bool d_needs_search = false;
 
     Eigen::MatrixXf d_channel;
     Eigen::MatrixX2f d_combined; // of the antennas that send eq. 5, and eq. 6, with signs
     float d_collision = 0;
+    double d_limit = 0; // of the costs
     Eigen::VectorXf d_first;
     Eigen::VectorXf d_second;
 };

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coherent_decoder.h"
 
-#include <algorithm>
+#include <cstring>
+#include <stdexcept>
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -14,10 +15,16 @@ std::vector<std::size_t> sizes(std::initializer_list<int> values)
 } // namespace
 
 coherent_decoder::coherent_decoder(const finger_layout& layout,
-                                   const codeword_shape& shape)
-    : finger_decoder(layout, shape.slots(), shape.symbols), d_shape(shape),
-      d_codeword(layout.per_slot(), shape.slots())
+                                   const codeword_shape& shape,
+                                   int alphabet,
+                                   output_kind kind)
+    : finger_decoder(layout, shape.slots(), shape.symbols, alphabet, kind),
+      d_shape(shape), d_codeword(layout.per_slot(), shape.slots()),
+      d_symbols(shape.symbols)
 {
+    if (kind == output_kind::scores) {
+        throw std::invalid_argument("only differential PPM has the output 'scores'");
+    }
 }
 
 void coherent_decoder::set_csi(const shaped_array& array)
@@ -58,13 +65,15 @@ void coherent_decoder::prepare_again()
 
 int coherent_decoder::process(const void* const* in, void* const* out)
 {
-    auto* symbols = static_cast<std::uint8_t*>(out[0]);
     read_slots(in, d_codeword.data());
-    if (d_csi) {
-        decide(d_codeword, symbols);
-    } else {
+    if (!d_csi) {
         count(missing_csi);
-        std::fill_n(symbols, output().items, 0);
+        std::memset(out[0], 0, output().bytes());
+    } else if (kind() == output_kind::symbols) {
+        decide(d_codeword, static_cast<std::uint8_t*>(out[0]), nullptr);
+    } else {
+        decide(d_codeword, d_symbols.data(), costs_for(out[0]));
+        finish_costs(out[0]);
     }
     return output().items;
 }

@@ -40,20 +40,26 @@ public:
 protected:
     using noise_model = std::optional<whitener>; // none for white noise
 
-    coherent_decoder(const finger_layout& layout, const codeword_shape& shape);
+    coherent_decoder(const finger_layout& layout,
+                     const codeword_shape& shape,
+                     int alphabet,
+                     output_kind kind);
 
     //! Does the work that is needed once per channel.
     virtual void prepare(const lag_array& csi, const noise_model& noise) = 0;
     void prepare_again();
 
-    //! The codeword has a row per real finger and a column per slot.
-    virtual void decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols) = 0;
+    //! The codeword has a row per real finger and a column per slot. Unless it is null,
+    //! `costs` gets a row per symbol, as from sphere_decoder::solve_costs.
+    virtual void
+    decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols, float* costs) = 0;
 
 private:
     codeword_shape d_shape;
     std::optional<lag_array> d_csi;
     noise_model d_noise;
     Eigen::MatrixXf d_codeword;
+    std::vector<std::uint8_t> d_symbols; // when the output is soft
 };
 
 //! The channel at one lag: a row per real finger, and a column per transmit antenna.

@@ -3,6 +3,7 @@
 
 #include "finger_vectors.h"
 #include "kernel/core/arguments.h"
+#include "shift_costs.h"
 
 #include <algorithm>
 #include <hwy/aligned_allocator.h>
@@ -61,12 +62,14 @@ public:
     decoder(const diff_ppm_code& code,
             const finger_layout& layout,
             rule detector,
-            float memory)
-        : finger_decoder(layout, code.slots(), 1), d_code(code), d_rule(detector),
-          d_memory(memory), d_block(layout.per_slot(), code.slots()),
+            float memory,
+            output_kind kind)
+        : finger_decoder(layout, code.slots(), 1, code.alphabet(), kind), d_code(code),
+          d_rule(detector), d_memory(memory), d_block(layout.per_slot(), code.slots()),
           d_reference(layout.per_slot(), code.slots()), d_peaks(code.tx_antennas),
           d_reference_peaks(code.tx_antennas), d_energy(code.slots()),
           d_scores(code.slots()), d_products(code.tx_antennas, code.tx_antennas),
+          d_shift_costs(code.alphabet()), d_earlier_costs(code.alphabet()),
           d_twice(hwy::AllocateAligned<float>(2 * d_block.size()))
     {
         if (!d_twice) {
@@ -88,15 +91,23 @@ public:
         if (!d_has_reference) {
             d_has_reference = true;
             d_shift = 0;
+            d_weight = 1;
+            reference_costs(d_code.alphabet(), d_earlier_costs.data());
             keep_as_reference();
             return 0;
         }
-        *static_cast<std::uint8_t*>(out[0]) = static_cast<std::uint8_t>(
-            d_rule == rule::ml ? correlate_blocks() : find_shift() / d_code.step);
+        const int symbol =
+            d_rule == rule::ml ? correlate_blocks() : find_shift() / d_code.step;
+        if (kind() == output_kind::symbols) {
+            *static_cast<std::uint8_t*>(out[0]) = static_cast<std::uint8_t>(symbol);
+        } else {
+            weigh(symbol, costs_for(out[0]));
+            finish_costs(out[0]);
+        }
         if (d_rule != rule::tracking) {
             keep_as_reference();
         }
-        return 1;
+        return output().items;
     }
 
 private:
@@ -105,6 +116,42 @@ private:
         return d_rule == rule::tracking ? track()
                : d_rule == rule::peak   ? correlate_peaks()
                                         : vote_on_peaks();
+    }
+
+    // From the scores that the decision left.
+    void weigh(int symbol, float* costs)
+    {
+        const int alphabet = d_code.alphabet();
+        if (d_rule == rule::ml) {
+            write_shortfalls(d_scores.head(alphabet).reverse(), symbol, 1, costs);
+            return;
+        }
+        const auto scores = d_scores.reshaped(d_code.step, alphabet).row(0);
+        if (d_rule != rule::tracking) {
+            if (d_rule == rule::simplified && d_code.step == 1) {
+                score_both_stages();
+            }
+            write_shortfalls(scores, symbol, 1, costs);
+            return;
+        }
+        write_shortfalls(scores, d_shift / d_code.step, d_weight, d_shift_costs.data());
+        d_weight = d_memory * d_weight + 1;
+        if (kind() == output_kind::scores) {
+            std::copy(d_shift_costs.begin(), d_shift_costs.end(), costs);
+        } else {
+            costs_between(d_earlier_costs.data(), d_shift_costs.data(), alphabet, costs);
+            d_earlier_costs.swap(d_shift_costs);
+        }
+    }
+
+    template <class Scores>
+    static void
+    write_shortfalls(const Scores& scores, int best, float weight, float* costs)
+    {
+        const float scale = 2 / weight;
+        for (int v = 0; v < scores.size(); ++v) {
+            costs[v] = clipped_cost(scale * (scores[best] - scores[v]));
+        }
     }
 
     int best_shift() const
@@ -193,6 +240,18 @@ private:
         return argmax(by_duration.row(k)) * d_code.tx_antennas + k;
     }
 
+    // A symbol falls short in eq. 48 by its shift in time, and then in eq. 52.
+    void score_both_stages()
+    {
+        d_scores.setZero();
+        auto by_duration = d_scores.reshaped(d_code.tx_antennas, d_code.positions);
+        for (int k = 0; k < d_code.tx_antennas; ++k) {
+            add_votes(k);
+            auto votes = by_duration.row(k).array();
+            votes += d_products.col(k).sum() - votes.maxCoeff();
+        }
+    }
+
     // The reference's P pulses are in consecutive slots; the others hold only noise.
     int first_pulse_of_reference()
     {
@@ -229,6 +288,7 @@ private:
     float d_memory;
     bool d_has_reference = false;
     int d_shift = 0;
+    float d_weight = 1;      // of the blocks in `tracking`'s reference
     Eigen::MatrixXf d_block; // a column per slot n
     Eigen::MatrixXf d_reference;
     std::vector<int> d_peaks;
@@ -236,6 +296,8 @@ private:
     Eigen::VectorXf d_energy;
     Eigen::VectorXf d_scores;
     Eigen::MatrixXf d_products;
+    std::vector<float> d_shift_costs;
+    std::vector<float> d_earlier_costs;
     // The reference twice over, so that a cyclic shift is a plain one.
     hwy::AlignedFreeUniquePtr<float[]> d_twice;
 };
@@ -258,7 +320,8 @@ std::unique_ptr<coder> make_diff_ppm_encoder(const diff_ppm_code& code)
 std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
                                              const finger_layout& layout,
                                              const std::string& detector,
-                                             float memory)
+                                             float memory,
+                                             output_kind kind)
 {
     const auto chosen = checked_choice<rule>("detector",
                                              detector,
@@ -270,7 +333,11 @@ std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
         throw std::invalid_argument("memory must be at least 0 and below 1, not " +
                                     std::to_string(memory));
     }
-    return std::make_unique<decoder>(code, layout, chosen, memory);
+    if (kind == output_kind::scores && chosen != rule::tracking) {
+        throw std::invalid_argument(
+            "only the detector 'tracking' has the output 'scores'");
+    }
+    return std::make_unique<decoder>(code, layout, chosen, memory, kind);
 }
 
 } // namespace gr::uwbstc::kernel

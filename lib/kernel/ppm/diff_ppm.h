@@ -32,10 +32,15 @@ std::unique_ptr<coder> make_diff_ppm_encoder(const diff_ppm_code& code);
  *
  * `tracking` puts r = memory r + y, shifted back by the decisions, in that block's place.
  * <gnuradio/uwbstc/diff_ppm.h> has the other detectors, and the equations' source.
+ *
+ * A cost is twice a score's shortfall, which for `ml` is a squared distance. `tracking`
+ * divides by the weight of its sum, which gives the costs of the block's absolute shift.
+ * A symbol's costs then come from those of its own block and of the one before.
  */
 std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
                                              const finger_layout& layout,
                                              const std::string& detector,
-                                             float memory);
+                                             float memory,
+                                             output_kind kind);
 
 } // namespace gr::uwbstc::kernel

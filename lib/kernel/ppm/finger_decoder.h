@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/core/coder.h"
+#include "soft_output.h"
 
 #include <Eigen/Core>
 #include <string>
@@ -21,21 +22,39 @@ struct finger_layout {
     int per_slot() const { return rx_antennas * per_antenna(); }
 };
 
-//! A decoder from fingers to symbols.
+//! A decoder from fingers to symbols, or to their costs or soft bits.
 class finger_decoder : public coder
 {
 protected:
-    finger_decoder(const finger_layout& layout, int slots, int symbols);
+    finger_decoder(const finger_layout& layout,
+                   int slots,
+                   int symbols,
+                   int alphabet,
+                   output_kind kind);
 
     const finger_layout& layout() const { return d_layout; }
+    output_kind kind() const { return d_kind; }
 
     //! Writes a column for each slot, with the fingers of all antennas.
     void read_slots(const void* const* in, float* to);
+
+    //! Where a codeword's costs go, a row per symbol, on their way to the output `out`.
+    float* costs_for(void* out)
+    {
+        return d_kind == output_kind::bits ? d_costs.data() : static_cast<float*>(out);
+    }
+
+    //! Completes the output once those costs are written.
+    void finish_costs(void* out) const;
 
     std::vector<int> d_order; //!< the slot of each column; at first in time order
 
 private:
     finger_layout d_layout;
+    int d_symbols;
+    int d_alphabet;
+    output_kind d_kind;
+    std::vector<float> d_costs;
 };
 
 //! The first index of the largest value.

@@ -112,6 +112,35 @@ void sliding_dots(
     }
 }
 
+void least_sums(
+    const double* table, int rows, int columns, const double* offsets, double* least)
+{
+#if HWY_HAVE_FLOAT64
+    const hn::CappedTag<double, padded_rows(1)> doubles;
+    const std::ptrdiff_t stride = padded_rows(rows);
+    for (int i = 0; i < rows; i += static_cast<int>(Lanes(doubles))) {
+        const auto sum = [&](int j) HWY_ATTR {
+            return Add(LoadU(doubles, table + j * stride + i), Set(doubles, offsets[j]));
+        };
+        // Two minima do not wait for each other.
+        auto even = sum(columns - 1);
+        auto odd = even;
+        for (int j = 0; j + 1 < columns; j += 2) {
+            even = Min(even, sum(j));
+            odd = Min(odd, sum(j + 1));
+        }
+        StoreU(Min(even, odd), doubles, least + i);
+    }
+#else // 32-bit Arm has no vectors of doubles
+    for (int i = 0; i < rows; ++i) {
+        least[i] = table[i] + offsets[0];
+        for (int j = 1; j < columns; ++j) {
+            least[i] = std::min(least[i], table[j * padded_rows(rows) + i] + offsets[j]);
+        }
+    }
+#endif
+}
+
 void sweep(double* matrix, int size, int pivot)
 {
     double* HWY_RESTRICT own = matrix + pivot * size;
@@ -154,6 +183,13 @@ void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots)
 {
     HWY_DYNAMIC_DISPATCH(sliding_dots)(moving, fixed, size, step, count, dots);
+}
+
+HWY_EXPORT(least_sums);
+void least_sums(
+    const double* table, int rows, int columns, const double* offsets, double* least)
+{
+    HWY_DYNAMIC_DISPATCH(least_sums)(table, rows, columns, offsets, least);
 }
 
 HWY_EXPORT(sweep);

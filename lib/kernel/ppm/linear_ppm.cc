@@ -119,9 +119,13 @@ linear_detector::linear_detector(const codeword_shape& shape,
                                  const finger_layout& layout,
                                  const search_options& options)
     : d_shape(shape), d_points(points), d_layout(layout),
-      d_cancel_echoes(options.cancel_echoes),
+      d_cancel_echoes(options.cancel_echoes), d_reach(options.reach),
       d_search(shape.symbols, points, options.max_nodes)
 {
+    if (!(d_reach > 0)) {
+        throw std::invalid_argument("reach must be above 0, not " +
+                                    std::to_string(d_reach));
+    }
 }
 
 // What the fingers collect from each column of the code, in its codeword and after it.
@@ -228,7 +232,9 @@ void linear_detector::prepare(const linear_ppm_code& code,
         Eigen::VectorXd::Zero(std::max(d_echoes.size(), d_tails.rows())));
 }
 
-bool linear_detector::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
+bool linear_detector::decide(const Eigen::MatrixXf& codeword,
+                             std::uint8_t* symbols,
+                             float* costs)
 {
     d_received = Eigen::VectorXf::Map(codeword.data(), codeword.size()).cast<double>();
     const auto arrived = std::min(d_echoes.size(), d_received.size());
@@ -238,7 +244,9 @@ bool linear_detector::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symb
     } else {
         d_matched.noalias() = d_filters.transpose() * d_received;
     }
-    const bool is_complete = d_search.solve(d_matched, symbols);
+    const bool is_complete =
+        costs == nullptr ? d_search.solve(d_matched, symbols)
+                         : d_search.solve_costs(d_matched, d_reach, symbols, costs);
 
     std::move(d_echoes.begin() + arrived, d_echoes.end(), d_echoes.begin());
     d_echoes.tail(arrived).setZero();
@@ -257,8 +265,9 @@ std::unique_ptr<coder> make_linear_ppm_encoder(const linear_ppm_code& code)
 
 linear_decoder::linear_decoder(const linear_ppm_code& code,
                                const finger_layout& layout,
-                               const search_options& options)
-    : coherent_decoder(layout, code.shape), d_code(code),
+                               const search_options& options,
+                               output_kind kind)
+    : coherent_decoder(layout, code.shape, code.points.size(), kind), d_code(code),
       d_detector(code.shape, code.points, layout, options)
 {
 }
@@ -268,9 +277,11 @@ void linear_decoder::prepare(const lag_array& csi, const noise_model& noise)
     d_detector.prepare(d_code, csi, noise);
 }
 
-void linear_decoder::decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols)
+void linear_decoder::decide(const Eigen::MatrixXf& codeword,
+                            std::uint8_t* symbols,
+                            float* costs)
 {
-    if (!d_detector.decide(codeword, symbols)) {
+    if (!d_detector.decide(codeword, symbols, costs)) {
         count(capped_codeword);
     }
 }

@@ -5,6 +5,7 @@
 #include "sphere_decoder.h"
 
 #include <Eigen/SparseCore>
+#include <limits>
 #include <memory>
 
 namespace gr::uwbstc::kernel {
@@ -27,6 +28,7 @@ struct linear_ppm_code {
 struct search_options {
     int max_nodes;
     bool cancel_echoes;
+    double reach = std::numeric_limits<double>::infinity(); //!< of soft output
 };
 
 /*!
@@ -48,8 +50,8 @@ public:
                  const lag_array& csi,
                  const std::optional<whitener>& noise);
 
-    //! Returns false if the search reached its cap.
-    bool decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols);
+    //! Returns false if the search reached its cap. `costs` may be null.
+    bool decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols, float* costs);
 
     void forget_echoes() { d_echoes.setZero(); }
     std::uint64_t visited_nodes() const { return d_search.visited_nodes(); }
@@ -62,6 +64,7 @@ private:
     constellation d_points;
     finger_layout d_layout;
     bool d_cancel_echoes;
+    double d_reach;
     sphere_decoder d_search;
 
     Eigen::SparseMatrix<double> d_filters; // a matched filter per column of the code
@@ -80,14 +83,16 @@ class linear_decoder final : public coherent_decoder
 public:
     linear_decoder(const linear_ppm_code& code,
                    const finger_layout& layout,
-                   const search_options& options);
+                   const search_options& options,
+                   output_kind kind);
 
     void restart() override { d_detector.forget_echoes(); }
     std::uint64_t visited_nodes() const { return d_detector.visited_nodes(); }
 
 private:
     void prepare(const lag_array& csi, const noise_model& noise) override;
-    void decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols) override;
+    void
+    decide(const Eigen::MatrixXf& codeword, std::uint8_t* symbols, float* costs) override;
 
     linear_ppm_code d_code;
     linear_detector d_detector;

@@ -94,10 +94,13 @@ void sphere_decoder::order_symbols(const Eigen::MatrixXd& gram)
 void sphere_decoder::prepare(const Eigen::MatrixXd& gram)
 {
     d_energies = gram.diagonal();
+    d_mean_energy = d_energies.mean();
     d_separable = is_separable(gram);
     if (d_separable) {
         return;
     }
+    d_gram = gram;
+    d_is_tabulated = false;
     d_ridge = ridge_for(gram);
     order_symbols(gram);
 
@@ -191,7 +194,6 @@ void sphere_decoder::score_children(int level, double cost)
 bool sphere_decoder::descend(int level, double cost)
 {
     score_children(level, cost);
-    const int first = level * d_points.dimensions;
     double* costs = &d_costs(0, level);
     for (;;) {
         int child = 0;
@@ -214,13 +216,7 @@ bool sphere_decoder::descend(int level, double cost)
             return true;
         }
         costs[child] = infinity;
-        const double amplitude = d_amplitudes[child];
-        const double* column = &d_upper(0, first + d_columns[child]);
-        const double* residual = &d_residuals(0, level);
-        double* next = &d_residuals(0, level - 1);
-        for (int i = 0; i < first; ++i) {
-            next[i] = residual[i] - amplitude * column[i];
-        }
+        subtract_child(level, child);
         if (!descend(level - 1, child_cost)) {
             return false;
         }

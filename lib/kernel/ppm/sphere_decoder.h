@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "codeword_table.h"
 #include "constellation.h"
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::uwbstc::kernel {
@@ -18,6 +20,10 @@ namespace gr::uwbstc::kernel {
  * With R'R = G + alpha I, the cost is |Rx - target|^2 and a constant. R is triangular, so
  * the search fixes one symbol at each level, depth first and the cheapest first (Schnorr
  * and Euchner). It leaves a branch that costs as much as the best codeword so far.
+ *
+ * For soft output a second search keeps the least cost of each value of each symbol, and
+ * leaves a branch that can lower none of them (Studer and Boelcskei's single tree
+ * search). Small codes use a codeword_table instead.
  */
 class sphere_decoder
 {
@@ -30,6 +36,19 @@ public:
     //! Returns false if the search was cut short, with the best symbols so far.
     bool solve(const Eigen::VectorXd& matched, std::uint8_t* symbols);
 
+    /*!
+     * Also gives costs[k * alphabet + v]: the least cost of a codeword whose symbol k is
+     * v, less the least of all. They are clipped at `reach` times the mean of G's
+     * diagonal, which shortens the search; `reach` may be infinite.
+     *
+     * A search that is cut short gives the least over the codewords that it saw, which
+     * include all that differ from the best in one symbol.
+     */
+    bool solve_costs(const Eigen::VectorXd& matched,
+                     double reach,
+                     std::uint8_t* symbols,
+                     float* costs);
+
     std::uint64_t visited_nodes() const { return d_visited; }
 
 private:
@@ -38,7 +57,27 @@ private:
     void order_symbols(const Eigen::MatrixXd& gram);
     void solve_separately(const Eigen::VectorXd& matched, std::uint8_t* symbols);
     void score_children(int level, double cost);
+    void subtract_child(int level, int child)
+    {
+        const int first = level * d_points.dimensions;
+        const double amplitude = d_amplitudes[child];
+        const double* column = &d_upper(0, first + d_columns[child]);
+        const double* residual = &d_residuals(0, level);
+        double* next = &d_residuals(0, level - 1);
+        for (int i = 0; i < first; ++i) {
+            next[i] = residual[i] - amplitude * column[i];
+        }
+    }
     bool descend(int level, double cost);
+
+    void
+    weigh_separately(const Eigen::VectorXd& matched, std::uint8_t* symbols, float* costs);
+    bool
+    search_costs(const Eigen::VectorXd& matched, std::uint8_t* symbols, float* costs);
+    void note_neighbours(const Eigen::VectorXd& matched, const std::uint8_t* symbols);
+    void note_codeword(double cost);
+    double highest_elsewhere(int level) const;
+    bool explore(int level, double cost);
 
     int d_symbols;
     constellation d_points;
@@ -62,6 +101,16 @@ private:
     std::vector<int> d_best_path;
     double d_best_cost = 0;
     std::uint64_t d_last_node = 0;
+
+    Eigen::MatrixXd d_gram;
+    double d_mean_energy = 0;
+    double d_limit = 0; // of the costs
+    bool d_suits_table = codeword_table::suits(d_symbols, d_points);
+    std::optional<codeword_table> d_table; // made when costs are first asked for
+    bool d_is_tabulated = false;           // for this G
+    Eigen::VectorXd d_unexplained;         // z - Gx
+    Eigen::MatrixXd d_least;               // for each value so far, a column per level
+    Eigen::VectorXd d_worst;               // the highest in each column
 };
 
 } // namespace gr::uwbstc::kernel

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "kernel/ppm/alamouti_ppm.h"
 #include "kernel/ppm/diff_ppm.h"
+#include "kernel/ppm/shift_costs.h"
 
 using namespace gr::uwbstc::kernel;
 
@@ -85,6 +86,27 @@ py::array run_kernels(const std::vector<coder*>& stages,
              base };
 }
 
+py::array_t<float> costs_of_differences(const c_array<float>& scores,
+                                        const c_array<std::uint8_t>& guesses,
+                                        double trust)
+{
+    if (scores.ndim() != 2 || guesses.ndim() != 1 || guesses.size() != scores.shape(0)) {
+        throw py::value_error("scores must have a row for each guess");
+    }
+    py::array_t<float> costs({ scores.shape(0), scores.shape(1) });
+    float* target = costs.mutable_data();
+    {
+        const py::gil_scoped_release release;
+        difference_costs(scores.data(),
+                         guesses.data(),
+                         scores.shape(0),
+                         static_cast<int>(scores.shape(1)),
+                         trust,
+                         target);
+    }
+    return costs;
+}
+
 } // namespace
 
 void bind_kernels(py::module& module)
@@ -116,12 +138,30 @@ void bind_kernels(py::module& module)
                  decoder.set_noise_correlation({ values, shape });
              });
 
-    py::class_<search_options>(module, "search_options").def(py::init<int, bool>());
+    py::class_<search_options>(module, "search_options")
+        .def(py::init<int, bool, double>(),
+             py::arg("max_nodes"),
+             py::arg("cancel_echoes"),
+             py::arg("reach") = search_options{}.reach);
     py::class_<finger_layout>(module, "finger_layout").def(py::init<int, int, text>());
     py::class_<diff_ppm_code>(module, "diff_ppm_code")
         .def(py::init<int, int, bool>())
         .def("encoder", &make_diff_ppm_encoder)
-        .def("decoder", &make_diff_ppm_decoder);
+        .def(
+            "decoder",
+            [](const diff_ppm_code& code,
+               const finger_layout& layout,
+               text detector,
+               float memory,
+               text output) {
+                return make_diff_ppm_decoder(
+                    code, layout, detector, memory, output_named(output));
+            },
+            py::arg("layout"),
+            py::arg("detector"),
+            py::arg("memory"),
+            py::arg("output") = "symbols");
+    module.def("difference_costs", &costs_of_differences);
     py::class_<alamouti_ppm_code>(module, "alamouti_ppm_code")
         .def(py::init<int, int, int>())
         .def("dispersion", &alamouti_ppm_code::dispersion)
@@ -129,14 +169,20 @@ void bind_kernels(py::module& module)
              [](const alamouti_ppm_code& code) -> std::unique_ptr<coder> {
                  return std::make_unique<alamouti_encoder>(code);
              })
-        .def("decoder",
-             [](const alamouti_ppm_code& code,
-                const finger_layout& layout,
-                text detector,
-                const search_options& options) -> std::unique_ptr<coherent_decoder> {
-                 return std::make_unique<alamouti_decoder>(
-                     code, layout, detector, options);
-             });
+        .def(
+            "decoder",
+            [](const alamouti_ppm_code& code,
+               const finger_layout& layout,
+               text detector,
+               const search_options& options,
+               text output) -> std::unique_ptr<coherent_decoder> {
+                return std::make_unique<alamouti_decoder>(
+                    code, layout, detector, options, output_named(output));
+            },
+            py::arg("layout"),
+            py::arg("detector"),
+            py::arg("options"),
+            py::arg("output") = "symbols");
     module.def("best_feedback", [](const c_array<float>& rows, int bits) {
         using channel = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
         return best_feedback(Eigen::Map<const channel>(rows.data(), rows.size() / 3, 3),
@@ -148,10 +194,16 @@ void bind_kernels(py::module& module)
             return linear_ppm_code(code.dispersion, code.shape, code.amplitudes);
         }))
         .def("encoder", &make_linear_ppm_encoder)
-        .def("decoder",
-             [](const linear_ppm_code& code,
-                const finger_layout& layout,
-                const search_options& options) -> std::unique_ptr<coherent_decoder> {
-                 return std::make_unique<linear_decoder>(code, layout, options);
-             });
+        .def(
+            "decoder",
+            [](const linear_ppm_code& code,
+               const finger_layout& layout,
+               const search_options& options,
+               text output) -> std::unique_ptr<coherent_decoder> {
+                return std::make_unique<linear_decoder>(
+                    code, layout, options, output_named(output));
+            },
+            py::arg("layout"),
+            py::arg("options"),
+            py::arg("output") = "symbols");
 }
