@@ -142,7 +142,7 @@ documentation: |-
     Clock: a function that gives the radio's time, such as lambda: self.usrp.get_time_now().get_real_secs(). Each burst then gets a tx_time.
     Sample Rate: the radio's actual one. If the radio rounds it, call set_sample_rate in a snippet, as usrp_tx.grc does.
     Latency: how long a PDU is given to reach an idle radio. More helps a busy computer.
-    Turn-on Time: zeros before each burst. None means 64 microseconds with a radio.
+    Turn-on Time: zeros before each burst. None means 64 microseconds with a Clock.
     Continuous: one burst without end, with zeros between the packets.
 
 file_format: 1

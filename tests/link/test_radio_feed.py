@@ -65,6 +65,11 @@ def test_short_packets_share_bursts_each_of_which_begins_with_the_turn_on_time()
     assert ((lengths[:-1] - 2000) / 20e6 / np.diff(times)).min() > 0.94
 
 
+def test_a_length_tag_alone_gives_each_packet_its_own_burst():
+    sender = uwbstc.transmitter(LINK, [b"x"] * 3, length_tag="n", sample_rate=20e6)
+    assert [*output_of(sender)[1]["n"].values()] == [sender.burst_length(1)] * 3
+
+
 def test_a_continuous_stream_puts_a_timed_pdu_on_its_sample_and_counts_a_late_one():
     options = {"clock": time.monotonic, "continuous": True, "sample_rate": 1e5}
     sender = uwbstc.transmitter(LINK, **options)
@@ -107,7 +112,7 @@ def test_only_a_long_wait_among_needed_samples_is_an_underrun():
     for now[0], taken in (
         (1, 100),
         (1.1, 300),
-        (1.21, 300),
+        (1.204, 300),
         (1.3, 300),
         (1.4, 900),
         (9, 900),

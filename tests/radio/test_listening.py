@@ -56,7 +56,7 @@ def test_the_status_line_shows_a_crystals_error_which_ppm_corrects(bench):
 
 
 @pytest.mark.parametrize(
-    ("driver", "model"), [("uhd", "x310"), ("soapy", "lime"), ("soapy", "rtlsdr")]
+    ("driver", "model"), [("uhd", "x310"), ("soapy", "bladerf"), ("soapy", "rtlsdr")]
 )
 def test_a_recording_keeps_frequency_time_gain_and_overflows(bench, driver, model):
     device = radio(driver, model, fault="overflow", after=100_000, seconds=0.2)
@@ -73,6 +73,12 @@ def test_a_recording_keeps_frequency_time_gain_and_overflows(bench, driver, mode
     assert 100_000 <= second["core:sample_start"] < 400_000
     if model != "rtlsdr":  # it has no clock to tell how much was lost
         assert second["core:global_index"] == second["core:sample_start"] + 200_000
+
+
+def test_an_overflow_that_the_driver_hides_is_suspected(bench):
+    device = radio("soapy", "lime", fault="overflow", after=100_000, seconds=0.5)
+    text = bench.run(f"record --seconds 0.5 --radio {device} {RATE}", 1)
+    assert "behind real time, so some may be lost" in text
 
 
 def test_an_overflow_costs_only_its_packets_and_the_record_gives_the_same(bench):
@@ -107,3 +113,22 @@ def test_what_is_played_is_recorded_to_its_end(bench, rng, sender, listener):
     assert (bench.directory / "got").read_bytes() == data
     metadata = json.loads((bench.directory / "rec.sigmf-meta").read_text())
     assert metadata["global"]["core:sample_rate"] == 1e6
+
+
+@pytest.mark.parametrize(
+    ("playing", "listening"),
+    [
+        ("", "--sample-rate 1e6 --signal-rate 4e5 --offset 2e5"),
+        ("--offset 2e5", "--sample-rate 4e5"),
+    ],
+)
+def test_a_signal_off_the_centre_is_converted_at_either_end(bench, playing, listening):
+    flags = f"{RATE} --signal-rate 4e5 --offset 2e5 --datatype ci16_le"
+    in_process(bench.directory, f"tx --pattern 3 -o packets {flags}")
+    listener = bench.start(
+        f"rx --pattern 3 --record rec --radio zmq:rx=ipc://air {listening}"
+    )
+    listener.listening()
+    bench.run(f"play packets --radio zmq:tx=ipc://air {playing}")
+    listener.finish()
+    assert in_process(bench.directory, "rx rec --pattern 3").returncode == 0

@@ -35,7 +35,7 @@ def cross(bench, rng, size, sender, listener, both=""):
 def test_a_file_crosses_byte_for_byte(bench, rng, driver, scheme, size):
     flags = f"--scheme {scheme} --sample-rate 2e6"
     text = cross(bench, rng, size, *LINKS[driver], flags)
-    assert f"Sent {-(-size // 1001)} packets; late bursts 0, underruns 0." in text
+    assert f"Sent {-(-size // 1001)} packets; late bursts 0, underruns 0" in text
     assert driver == "zmq" or bench.air_share() > 0.9
 
 

@@ -6,6 +6,7 @@ import re
 import pytest
 from bench import ROOT, radio
 from command import in_process
+from gnuradio.uwbstc.cli import main
 
 B210, LIME = radio("uhd", "b210"), radio("soapy", "lime")
 
@@ -50,6 +51,10 @@ def test_probe_tells_of_a_radio_that_only_receives(bench, driver):
         (f"rx --radio {LIME} --agc", "refused --agc"),
         (f"rx --radio {radio('soapy', 'hackrf')} --lo-offset 1e6", "with --lo-offset"),
         (f"rx --radio {radio('soapy', 'rtlsdr')}", "--sample-rate must be from 0.9"),
+        (f"rx --radio {LIME} --lo-offset 1e6", "does not move the oscillator"),
+        (f"rx --radio {radio('uhd', 'n210')} --agc", "it has no AGC"),
+        (f"rx --radio {B210} --sample-rate 70e6", "--sample-rate must be from"),
+        (f"loopback --radio {radio('soapy', 'hackrf')} --scheme ofdm", "receive at once"),
         (f"rx --radio {B210} --rx 3", "only 2 receive channel(s). Give --rx 2"),
         (f"rx --radio {B210} --channels 2", "Change --channels"),
         (f"tx --radio {radio('uhd', 'n210')}", "Give --scheme diff-ofdm --tx 1 at both"),
@@ -69,6 +74,17 @@ def test_a_refusal_names_the_cause_and_the_flag(bench, line, cause):
     assert cause in text
     assert "Traceback" not in text
     assert not bench.events("burst")
+
+
+def test_a_b210_takes_a_rate_above_its_first_master_clock_and_keeps_its_filter(bench):
+    bench.start(f"record --radio {B210} --rx 2 --sample-rate 20e6 --seconds 0.001").wait()
+    assert (56e6, 0) in bench.events("filter")
+    assert bench.events("filter")[-1][0] == 25e6
+
+
+def test_a_radios_flag_without_a_radio_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="--gain has no effect without --radio"):
+        main(["tx", "--pattern", "1", "--gain", "3", "-o", str(tmp_path / "sent")])
 
 
 def test_a_reference_without_a_pulse_per_second_is_enough(bench):

@@ -50,12 +50,16 @@ def add_flags(
     unused = [name for name in _SHARED if name not in used]
     for name in unused:
         parser.add_argument(option(name), help=argparse.SUPPRESS)
-    parser.set_defaults(unused=unused)
+    for_radio = [name for flags in groups.values() if "radio" in flags for name in flags]
+    parser.set_defaults(unused=unused, for_radio=for_radio)
 
 
 def warn_of_unused(arguments: argparse.Namespace) -> None:
     for name in given(arguments, getattr(arguments, "unused", ())):
         warnings.warn(f"{option(name)} has no effect on {arguments.command}", stacklevel=1)
+    if not getattr(arguments, "radio", None):
+        for name in given(arguments, getattr(arguments, "for_radio", ())):
+            warnings.warn(f"{option(name)} has no effect without --radio", stacklevel=1)
 
 
 def check_output(output: Path, inputs: Iterable[Path]) -> None:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..burst._deframing import packet
 from ..burst._settings import link_settings, settings_in_use
 from ..link._pattern import pattern_packets
 from ..link._radio_events import LOSSES
@@ -33,11 +32,13 @@ from ._radio_flags import (
     antennas_from,
     feed_options,
     open_side,
+    prepare,
     seconds_flag,
     seconds_from,
     tuning_from,
 )
 from ._reception import Reception
+from ._recordings import converting_blocks, placed
 from ._report import complain
 from ._status import levels_text, losses_text, packets_text, status_line
 
@@ -75,7 +76,7 @@ def run_station(
 
 def report_sending(feed: RadioFeed, what: str, is_cut: bool = False) -> int:
     if is_cut:
-        complain(f"stopped after about {what}, before the end; {losses_text(feed)}")
+        complain(f"stopped before the end, with part of {what} sent; {losses_text(feed)}")
         return INTERRUPTED
     if any(name in feed.faults() for name in LOSSES):
         return complain(
@@ -90,6 +91,11 @@ def report_levels(meter: LevelMeter, gain_flag: str = "--gain") -> None:
     print(f"overflows {meter.overflows}")
     if meter.overflows:
         complain("the computer lost samples from the radio; try a lower --sample-rate")
+    if meter.shortfall:
+        complain(
+            f"the samples fell {meter.shortfall:.1f} s behind real time, so some may be "
+            "lost, which not every driver reports; try a lower --sample-rate"
+        )
     if meter.has_clipped:
         complain(f"the signal reached full scale; lower {gain_flag}")
 
@@ -131,7 +137,7 @@ class _Sending:
         return f"packets {self.block.sent()}{total}, {losses_text(self.block)}"
 
     def report(self) -> int:
-        what = f"{'' if self.count else 'about '}{self.block.sent()} packets"
+        what = f"{self.count or f'about {self.block.sent()}'} packets"
         return report_sending(
             self.block, what, self.count > 0 and not self.block._is_drained
         )
@@ -158,18 +164,20 @@ class _Listening(Reception):
             arguments.pattern,
             self.tuning.sample_rate,
         )
-        self._packets, self._meter = PacketMeter(), LevelMeter(antennas)
-        self._link = settings_in_use(settings)
-
-    def _take(self, found: packet) -> None:
-        super()._take(found)
-        self._packets(found)
+        self._arguments, self._packets = arguments, PacketMeter()
+        self.listeners.append(self._packets)
+        self._contents = placed(arguments, self.tuning.sample_rate)
+        self._contents.link = settings_in_use(settings)
+        if fault := self._contents.placement(is_real=False).fault():
+            raise ValueError(fault)
 
     def attach(self, station: Station, frontend: Frontend) -> None:
-        station.hear(frontend, self.block)
+        sizes = len(frontend.ports), frontend.tuned().sample_rate
+        station.hear(frontend, *converting_blocks(self._arguments, *sizes), self.block)
+        self._meter = LevelMeter(frontend)
         station.hear(frontend, self._meter)
         if self._record:
-            recorder = Recorder(self._record, frontend, self._link)
+            recorder = Recorder(self._record, frontend, self._contents)
             station.hear(frontend, recorder)
             station.callback(recorder.finish)
 
@@ -188,7 +196,7 @@ def send(arguments: argparse.Namespace) -> int:
     sending = _Sending(arguments, settings)
     with Station(arguments.radio, settings) as station:
         frontend = open_side(station, sending.tuning, True, settings)
-        station.prepare()
+        prepare(station)
         sending.attach(station, frontend)
         run_station(station, [sending.status])
     return sending.report()
@@ -202,12 +210,14 @@ def _send_tone(arguments: argparse.Namespace) -> int:
     Tone(antennas, arguments.tone, seconds, tuning.sample_rate, **feed_options(arguments))
     with Station(arguments.radio, link_settings()) as station:
         frontend = open_side(station, tuning, True)
-        station.prepare()
+        prepare(station)
         options: dict[str, Any] = feed_options(arguments, frontend)
         tone = Tone(antennas, arguments.tone, seconds, **options)
         station.send(frontend, tone)
         run_station(station, [lambda: f"tone, {losses_text(tone)}"])
-    return report_sending(tone, "the tone")
+    return report_sending(
+        tone, "the tone", arguments.seconds is not None and not tone._is_drained
+    )
 
 
 def listen(arguments: argparse.Namespace) -> int:
@@ -215,7 +225,7 @@ def listen(arguments: argparse.Namespace) -> int:
     listening = _Listening(arguments, settings, antennas_from(arguments, "rx"))
     with Station(arguments.radio, settings) as station:
         frontend = open_side(station, listening.tuning, False)
-        station.prepare()
+        prepare(station)
         listening.attach(station, frontend)
         run_station(station, [listening.status], listening.has_everything, seconds)
     return listening.conclude()
@@ -230,7 +240,7 @@ def loop(arguments: argparse.Namespace) -> int:
     with Station(arguments.radio, settings) as station:
         sink = open_side(station, sending.tuning, True, settings)
         source = open_side(station, listening.tuning, False)
-        station.prepare()
+        prepare(station)
         sending.attach(station, sink)
         listening.attach(station, source)
         last = math.inf

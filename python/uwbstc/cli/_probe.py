@@ -65,11 +65,12 @@ def _probe(radio: str, tuning: Tuning, transmits: bool) -> bool:
 
 def _offered(frontend: Frontend) -> dict[str, str]:
     offer, (clocks, times) = frontend.offer(), frontend.sources()
+    clock_note = ", with its present master clock" * frontend.has_master_clock
     return {
         "channels": str(frontend.available_channels),
         "antennas": ", ".join(offer.antennas) or "no choice",
         "gain": offer.gain.text("dB"),
-        "sample rate": offer.sample_rate.text("MS/s", 1e6),
+        "sample rate": offer.sample_rate.text("MS/s", 1e6) + clock_note,
         "frequency": offer.frequency.text("MHz", 1e6),
         "bandwidth": offer.bandwidth.text("MHz", 1e6) if offer.bandwidth.most else "fixed",
         "clock sources": ", ".join(clocks) or "no choice",

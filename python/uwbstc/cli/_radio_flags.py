@@ -14,14 +14,10 @@ from ..radio._station import Station
 from ..radio._tuning import SAMPLE_RATE, Tuning
 from ..runtime._arguments import within
 from ._flag import Flag, given, integer
+from ._recordings import Switch
 
 _TURN_ON = 200e-6  # ample for any radio, and packets that wait share it
 _LONGEST_SECONDS = 1e9
-
-
-class Switch(Flag):
-    def _asdict(self) -> dict[str, Any]:
-        return {"action": "store_true", "default": None, "help": self.help}
 
 
 def _list_of(convert: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
@@ -108,7 +104,6 @@ def tuning_from(
     antennas: int,
     *,
     prefix: str = "",
-    sample_rate: float | None = None,
     needs_frequency: bool = True,
 ) -> Tuning:
     """Checks all that can be checked before a radio is opened."""
@@ -125,14 +120,12 @@ def tuning_from(
         raise ValueError(
             f"--channels names {len(channels)}, but {antennas} antenna(s) are in use"
         )
-    if arguments.sample_rate is not None:
-        sample_rate = arguments.sample_rate
     options = given(arguments, _AS_GIVEN)
     if hasattr(arguments, "rx_gain") and not prefix:  # the sending half of two
         options.pop("agc", None)
     return Tuning(
         channels,
-        SAMPLE_RATE if sample_rate is None else sample_rate,
+        SAMPLE_RATE if arguments.sample_rate is None else arguments.sample_rate,
         gains=getattr(arguments, f"{prefix}gain") or (),
         antennas=getattr(arguments, f"{prefix}antenna") or (),
         prefix=f"--{prefix.replace('_', '-')}",
@@ -143,15 +136,20 @@ def tuning_from(
 def open_side(
     station: Station, tuning: Tuning, transmits: bool, settings: link_settings | None = None
 ) -> Frontend:
-    """Prints what the radio does. `settings` are those of packets to send."""
+    """`settings` are those of packets to send."""
     try:
-        frontend = station.open(tuning, transmits)
+        return station.open(tuning, transmits)
     except TooFewChannels as error:
         raise ValueError(
             f"{error}{_advice(error.available, tuning, transmits, settings)}"
         ) from None
-    print(f"{frontend.name} {description(frontend)}.", flush=True)
-    return frontend
+
+
+def prepare(station: Station) -> None:
+    """Prints what the radio does."""
+    station.prepare()
+    for frontend in station.frontends:
+        print(f"{frontend.name} {description(frontend)}.", flush=True)
 
 
 def _advice(

@@ -8,6 +8,7 @@ from ..burst._settings import settings_in_use
 from ..radio._meters import LevelMeter
 from ..radio._recorder import Recorder
 from ..radio._station import Station
+from ..recording._sigmf import Recording
 from ._flag import given
 from ._flags import add_command, add_flags
 from ._link_flags import ANTENNAS, SIGNAL, settings_from
@@ -18,6 +19,7 @@ from ._radio_flags import (
     RADIO_RATE,
     antennas_from,
     open_side,
+    prepare,
     seconds_flag,
     seconds_from,
     tuning_from,
@@ -31,7 +33,7 @@ def add_commands(commands: Any) -> None:
         "record",
         _run,
         "record a radio's samples as SigMF",
-        "the recording; the status is 0 only if it has no gap",
+        "the recording; the status is 1 if a gap is known or suspected",
         "recorded",
     )
     parser.usage = "%(prog)s --radio DRIVER:ARGS [-o OUTPUT] [flags]"
@@ -49,11 +51,11 @@ def _run(arguments: argparse.Namespace) -> int:
     antennas = antennas_from(arguments, "rx")
     tuning = tuning_from(arguments, antennas)
     check_recording(arguments.output)
-    meter = LevelMeter(antennas)
     with Station(arguments.radio, settings) as station:
         frontend = open_side(station, tuning, False)
-        station.prepare()
-        recorder = Recorder(arguments.output, frontend, link, seconds)
+        prepare(station)
+        meter = LevelMeter(frontend)
+        recorder = Recorder(arguments.output, frontend, Recording(link=link), seconds)
         station.callback(recorder.finish)
         station.hear(frontend, recorder)
         station.hear(frontend, meter)
@@ -61,4 +63,4 @@ def _run(arguments: argparse.Namespace) -> int:
     print(f"{recorder.path} holds {antennas} channel(s) of {recorder.position} samples.")
     meter.overflows = recorder.gaps
     report_levels(meter)
-    return int(recorder.gaps > 0)
+    return int(recorder.gaps > 0 or meter.shortfall > 0)

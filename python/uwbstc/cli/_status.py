@@ -37,7 +37,8 @@ def status_line(*parts: Callable[[], str]) -> Iterator[Callable[[], None]]:
 
 def levels_text(meter: LevelMeter) -> str:
     antennas = [f"rx{q} {_level_text(level)}" for q, level in enumerate(meter.levels())]
-    return " | ".join([*antennas, f"overflows {meter.overflows}"])
+    behind = f", {meter.shortfall:.1f} s BEHIND" if meter.shortfall else ""
+    return " | ".join([*antennas, f"overflows {meter.overflows}{behind}"])
 
 
 def _level_text(level: Level) -> str:
@@ -55,4 +56,5 @@ def packets_text(meter: PacketMeter) -> str:
 def losses_text(feed: RadioFeed) -> str:
     faults = feed.faults()
     shown = [name for name in LOSSES if name in faults or name != "lost_transfers"]
-    return ", ".join(f"{name.replace('_', ' ')} {faults.get(name, 0)}" for name in shown)
+    text = ", ".join(f"{name.replace('_', ' ')} {faults.get(name, 0)}" for name in shown)
+    return f"{text} (estimated)" if feed._estimates_underruns else text

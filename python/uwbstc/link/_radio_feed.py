@@ -65,7 +65,7 @@ class RadioFeed(PythonBlock):
         if not isinstance(continuous, bool | np.bool_):
             raise ValueError(f"continuous must be True or False, not {continuous!r}")
         self._latency = within("latency", latency, 0.001, 10)
-        self._has_radio = bool(clock or length_tag or continuous or turn_on is not None)
+        self._has_radio = bool(clock or continuous or turn_on is not None)
         self._turn_on = within("turn_on", TURN_ON if turn_on is None else turn_on, 0, 1)
         ports = Ports(outputs, np.dtype(np.complex64))
         super().__init__(ports._replace(number=inputs), ports)

@@ -14,7 +14,7 @@ Clock = Callable[[], float]
 GUARD_SECONDS = 100e-6
 _SLOWEST_CRYSTAL = 1 - 100e-6
 # Drivers take samples in lumps, so a shorter wait proves nothing about the radio.
-_LEAST_UNDERRUN_SECONDS = 0.02
+_LEAST_UNDERRUN_SECONDS = 0.005
 
 
 class RadioTime(NamedTuple):

@@ -52,7 +52,7 @@ class transmitter(RadioFeed):
         latency: the seconds that a PDU is given to reach an idle radio. More helps a busy
             computer.
         turn_on: the seconds of zeros before a burst's preamble, while the radio turns on.
-            None means 64 microseconds with a radio. There are always at least 64 zeros.
+            None means 64 microseconds with a clock. There are always at least 64 zeros.
         continuous: send one burst without end, with zeros between the packets.
     """
 

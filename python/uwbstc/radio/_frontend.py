@@ -13,6 +13,8 @@ from ..link._radio_time import Clock
 from ._tuning import Offer, Span, Tuned, Tuning
 
 _LOCK_SECONDS = 2.0
+# An RTL-SDR hangs if it is stopped before it runs, and a USRP starts only after 0.1 s.
+_TRIAL_SECONDS = 0.3
 _BANDWIDTH_PER_RATE = (
     1.25  # the signal fills the band, so the filter must be flat beyond it
 )
@@ -51,6 +53,10 @@ class Frontend(ABC):
     least_latency = LATENCY  # seconds; it is known once the stream has been tried
     #: Whether the sink has an async_msgs port.
     reports_events = False
+    reports_overflows = True
+    is_full_duplex = True
+    #: Whether its rates are those of its present master clock, which a new rate may move.
+    has_master_clock = False
 
     def __init__(self, tuning: Tuning, transmits: bool) -> None:
         self.tuning, self.transmits = tuning, transmits
@@ -86,6 +92,8 @@ class Frontend(ABC):
     def try_start(self) -> None:
         """Where a block's start fails in a flowgraph, GNU Radio hangs without a word."""
         self.block.start()
+        if not self.transmits:
+            time.sleep(_TRIAL_SECONDS)
 
     def end_trial(self) -> None:
         self.block.stop()
@@ -94,9 +102,8 @@ class Frontend(ABC):
         wanted = self.tuning
         self._choose_sources()
         for channel in range(len(wanted.channels)):
+            self._set_rate(channel)
             offer = self.offer(channel)
-            self._check("--sample-rate", wanted.sample_rate, offer.sample_rate, "MS/s", 1e6)
-            self._apply("--sample-rate", "sample_rate", wanted.sample_rate, channel)
             if wanted.frequency is not None:
                 self._tune_carrier(wanted.frequency, offer.frequency, channel)
             # Some drivers choose a port when they tune, and a gain's range follows both.
@@ -104,8 +111,7 @@ class Frontend(ABC):
                 self._choose(
                     f"{wanted.prefix}antenna", "antenna", antenna, offer.antennas, channel
                 )
-            self._set_filter(offer.bandwidth, channel)
-            self._set_gain(self.offer(channel).gain, channel)
+        self.set_filters_and_gains()
         rate = self.tuned().sample_rate
         if abs(rate / wanted.sample_rate - 1) > _RATE_TOLERANCE:
             warnings.warn(
@@ -113,6 +119,21 @@ class Frontend(ABC):
                 f"{rate / 1e6:.9g}. The other end must run at that rate too",
                 stacklevel=1,
             )
+
+    def set_filters_and_gains(self) -> None:
+        """A B210 forgets both when a two-channel stream changes its master clock."""
+        for channel in range(len(self.tuning.channels)):
+            offer = self.offer(channel)
+            self._set_filter(offer.bandwidth, channel)
+            self._set_gain(offer.gain, channel)
+
+    def _set_rate(self, channel: int) -> None:
+        rate = self.tuning.sample_rate
+        if self.has_master_clock:
+            self._apply("--sample-rate", "sample_rate", rate, channel)
+        self._check("--sample-rate", rate, self.offer(channel).sample_rate, "MS/s", 1e6)
+        if not self.has_master_clock:
+            self._apply("--sample-rate", "sample_rate", rate, channel)
 
     @property
     def _crystal(self) -> float:

@@ -3,6 +3,7 @@
 
 import math
 import threading
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,13 @@ from ..burst._deframing import packet
 from ..link._pattern import sequence_step
 from ..runtime._arguments import Array
 from ..runtime._base_block import Ports, PythonBlock
+from ._frontend import Frontend
 
 #: Both gr-uhd and gr-soapy tag the first sample with it, and the first after an overflow.
 RESTART_TAG = pmt.intern("rx_rate")
 _FULL_SCALE = 0.98  # an 8-bit converter's largest value is just under 1
+_LEAST_SHORTFALL = 0.25  # seconds; less may only be waiting in the queues
+_CRYSTAL_ERROR = 100e-6
 _FLOOR_DB = -150.0
 
 
@@ -28,11 +32,16 @@ class Level(NamedTuple):
 
 
 class LevelMeter(PythonBlock):
-    def __init__(self, channels: int) -> None:
-        ports = Ports(channels, np.dtype(np.complex64))
+    def __init__(self, frontend: Frontend) -> None:
+        ports = Ports(len(frontend.ports), np.dtype(np.complex64))
         super().__init__(ports, ports._replace(number=0))
         self.overflows = 0
         self.has_clipped = False
+        #: How many seconds the samples are behind real time, if that is enough to
+        #: suspect an overflow that the driver would not report. Otherwise 0.
+        self.shortfall = 0.0
+        self._rate, self._is_told = frontend.tuned().sample_rate, frontend.reports_overflows
+        self._started = math.inf
         self._lock = threading.Lock()
         self._clear()
 
@@ -69,8 +78,17 @@ class LevelMeter(PythonBlock):
                     self._clipped[channel] += np.count_nonzero(np.abs(parts) >= _FULL_SCALE)
                     self.has_clipped = True
             self._samples += count
+        self._compare_with_time(self.nitems_read(0) + count)
         self.consume_each(count)
         return 0
+
+    def _compare_with_time(self, samples: int) -> None:
+        duration = samples / self._rate
+        start = time.monotonic() - duration
+        self._started = min(self._started, start)
+        is_short = start - self._started > _LEAST_SHORTFALL + _CRYSTAL_ERROR * duration
+        is_suspect = is_short and not (self._is_told or self.overflows)
+        self.shortfall = start - self._started if is_suspect else 0
 
 
 class PacketMeter:

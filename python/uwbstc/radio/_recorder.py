@@ -3,6 +3,7 @@
 
 import math
 import time
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
@@ -24,18 +25,15 @@ class Recorder(FileSink):
     """Each overflow begins a new capture segment."""
 
     def __init__(
-        self,
-        name: Path,
-        frontend: Frontend,
-        link: dict[str, Any],
-        seconds: float = math.inf,
+        self, name: Path, frontend: Frontend, contents: Recording, seconds: float = math.inf
     ) -> None:
+        """`contents` may say what the signal is, and where it lies."""
         tuned = frontend.tuned()
         super().__init__(sigmf_paths(name)[1], len(frontend.ports))
         self._name, self._rate = name, tuned.sample_rate
         self._frequency = tuned.frequency or frontend.tuning.frequency
         self._most = round(min(seconds * self._rate, 2**62))
-        self._recording = Recording(sample_rate=self._rate, link=link)
+        self._recording = replace(contents, sample_rate=self._rate)
         self._recording.hardware = {"core:hw": frontend.name}
         if not frontend.tuning.agc:
             self._recording.hardware["uwbstc:gain_db"] = tuned.gains

@@ -9,13 +9,14 @@ from ._frontend import Frontend, refusals
 from ._soapy_device import SoapyDevice
 from ._tuning import Offer, Span, Tuned, Tuning
 
-_LOCK_SENSORS = ("ref_locked", "clock_locked")
+_LOCK_SENSOR = "ref_locked"
 
 
 class Soapy(Frontend):
     # With a length tag, gr-soapy's sink reads a count before it sets it, and usually
     # discards everything. It ignores every other tag.
     needs_continuous = True
+    reports_overflows = False  # the drivers of a Lime and of a Pluto never do
 
     def __init__(self, address: str, tuning: Tuning, transmits: bool) -> None:
         super().__init__(tuning, transmits)
@@ -38,6 +39,7 @@ class Soapy(Frontend):
         self.name = self._device.name()
         self.available_channels = self._device.channels(self.transmits)
         self._check_channels()
+        self.is_full_duplex = self._device.is_full_duplex(self.transmits)
         make = soapy.sink if self.transmits else soapy.source
         offset = f"OFFSET={tuning.lo_offset!r}" if tuning.lo_offset else ""
         with refusals(f"the radio did not open{offset and ' with --lo-offset'}"):
@@ -92,11 +94,19 @@ class Soapy(Frontend):
             self.block.set_gain_mode(port, value)
 
     def _set_frequency(self, frequency: float, lo_offset: float, channel: int) -> None:
-        self.block.set_frequency(self.ports[channel], frequency)
+        port = self.ports[channel]
+        self.block.set_frequency(port, frequency)
+        if lo_offset:  # a Lime's driver offers the argument, and ignores it
+            oscillator = self.block.get_frequency(
+                port, self.block.list_frequencies(port)[0]
+            )
+            if abs(oscillator - frequency - lo_offset) > abs(lo_offset) / 2:
+                raise ValueError("its driver does not move the oscillator")
 
     def _is_locked(self) -> bool | None:
-        known = [name for name in _LOCK_SENSORS if name in self.block.list_sensors()]
-        return self._device.sensor(known[0]).lower() == "true" if known else None
+        if _LOCK_SENSOR not in self.block.list_sensors():
+            return None
+        return self._device.sensor(_LOCK_SENSOR).lower() == "true"
 
 
 def _span(ranges: list[Any]) -> Span:

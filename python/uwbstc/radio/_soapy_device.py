@@ -33,6 +33,12 @@ class SoapyDevice:
         direction = _TRANSMIT if transmits else _RECEIVE
         return int(self._call("getNumChannels", ctypes.c_size_t, self._handle, direction))
 
+    def is_full_duplex(self, transmits: bool) -> bool:
+        direction, channel = _TRANSMIT if transmits else _RECEIVE, ctypes.c_size_t(0)
+        return bool(
+            self._call("getFullDuplex", ctypes.c_bool, self._handle, direction, channel)
+        )
+
     def sensor(self, key: str) -> str:
         return self._text("readSensor", key.encode())
 

@@ -31,7 +31,7 @@ class Station(contextlib.ExitStack):
         super().__init__()
         self._radio, self._settings = radio, settings
         self._graph = gr.top_block()
-        self._frontends: list[Frontend] = []
+        self.frontends: list[Frontend] = []
         self._stages: list[Any] = []
         self._listeners: list[Any] = []
         self._gatherers: list[Any] = []
@@ -41,25 +41,31 @@ class Station(contextlib.ExitStack):
         frontend = open_frontend(self._radio, tuning, transmits, self._settings)
         self.callback(frontend.close)
         frontend.tune()
-        self._frontends.append(frontend)
+        self.frontends.append(frontend)
         return frontend
 
     def prepare(self) -> None:
         """Sets the radio's time, and tries all its streams at once."""
-        self._frontends[0].synchronise()
+        if self.frontends[1:] and not self.frontends[0].is_full_duplex:
+            raise ValueError(
+                "this radio cannot send and receive at once; use tx and rx, with two"
+            )
+        self.frontends[0].synchronise()
         advice = "Try a lower --sample-rate, or fewer antennas"
-        if len(self._frontends) > 1:
+        if len(self.frontends) > 1:
             advice += ", or the same --rx as --tx"
         try:
             with (
                 refusals("the radio's stream did not start"),
                 contextlib.ExitStack() as trial,
             ):
-                for frontend in self._frontends:
+                for frontend in self.frontends:
                     frontend.try_start()
                     trial.callback(frontend.end_trial)
         except OSError as error:
             raise OSError(f"{str(error).rstrip('.')}. {advice}") from None
+        for frontend in self.frontends:
+            frontend.set_filters_and_gains()
 
     def send(self, frontend: Frontend, feed: RadioFeed, *sources: Any) -> None:
         connect_chain(self._graph, [*sources, feed])

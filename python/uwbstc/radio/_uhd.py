@@ -2,6 +2,7 @@
 """A USRP, through gr-uhd."""
 
 import contextlib
+import re
 import warnings
 from typing import Any
 
@@ -10,10 +11,13 @@ from gnuradio import uhd
 from ._frontend import Frontend, refusals
 from ._tuning import Offer, Span, Tuned, Tuning
 
+# For these, UHD only logs a warning.
+_WITHOUT_AGC = re.compile(r"N2\d\d|USRP\d|B100", re.IGNORECASE)
+
 
 class Usrp(Frontend):
     length_tag = "burst_length"
-    reports_events = True
+    reports_events = has_master_clock = True
 
     def __init__(self, address: str, tuning: Tuning, transmits: bool) -> None:
         super().__init__(tuning, transmits)
@@ -97,9 +101,13 @@ class Usrp(Frontend):
             getattr(self.block, f"set_{setting}")(value, channel)
 
     def _set_agc(self, is_on: bool, channel: int) -> None:
+        if _WITHOUT_AGC.search(self.name):
+            if is_on:
+                raise ValueError("it has no AGC")
+            return
         try:
             self.block.set_rx_agc(is_on, channel)
-        except RuntimeError:  # a radio without one refuses even to turn it off
+        except RuntimeError:  # a newer radio without one refuses even to turn it off
             if is_on:
                 raise
 

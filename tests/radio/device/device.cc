@@ -64,6 +64,7 @@ public:
                                      : SoapySDR::Kwargs{};
     }
     size_t getNumChannels(int way) const override { return d_model.sides[way].channels; }
+    bool getFullDuplex(int, size_t) const override { return !d_model.is(half_duplex); }
     void setFrontendMapping(int, const std::string& mapping) override
     {
         d_bench.note("mapping-" + mapping);
@@ -153,6 +154,17 @@ public:
             d_bench.note("oscillator", state.analogue);
         }
     }
+    void setFrequency(int way,
+                      size_t channel,
+                      double frequency,
+                      const SoapySDR::Kwargs& options) override
+    {
+        Device::setFrequency(way,
+                             channel,
+                             frequency,
+                             d_model.is(ignores_lo_offset) ? SoapySDR::Kwargs{}
+                                                           : options);
+    }
     double getFrequency(int way, size_t channel, const std::string& name) const override
     {
         const auto& state = d_channels[way][channel];
@@ -161,7 +173,11 @@ public:
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
-        return { d_model.rate };
+        const bool follows_clock =
+            d_model.is(shares_converters) && text("type") == "soapy";
+        const double clock = std::max({ first_master_clock, d_rates[0], d_rates[1] });
+        return { { d_model.rate.minimum(),
+                   follows_clock ? clock : d_model.rate.maximum() } };
     }
     void setSampleRate(int way, size_t, double rate) override
     {
@@ -178,6 +194,7 @@ public:
     void setBandwidth(int way, size_t channel, double bandwidth) override
     {
         d_channels[way][channel].bandwidth = bandwidth;
+        d_bench.note("filter", bandwidth);
     }
     double getBandwidth(int way, size_t channel) const override
     {
@@ -237,6 +254,11 @@ public:
                                   const SoapySDR::Kwargs&) override
     {
         check_stream(way, format, channels);
+        if (d_model.is(shares_converters) && channels.size() == 2 &&
+            !std::exchange(d_has_paired, true)) {
+            d_bench.note("filter",
+                         56e6); // a new master clock resets it, unknown to the driver
+        }
         d_open[way] = channels.size();
         auto made = std::make_unique<stream>(stream{ way, channels, nullptr, nullptr });
         if (way == SOAPY_SDR_TX) {
@@ -334,6 +356,8 @@ public:
 private:
     //! With no gain at either end, a full-scale signal arrives this much lower.
     static constexpr double transmit_loss_db = 12;
+    static constexpr double first_master_clock =
+        16e6; // a B210's; a higher rate raises it
 
     static stream& opened(SoapySDR::Stream* handle)
     {
@@ -430,6 +454,7 @@ private:
     std::array<double, 2> d_rates{ 1e6, 1e6 };
     std::array<std::size_t, 2> d_open{}; // the channels of each direction's stream
     int d_streams_made = 0;
+    bool d_has_paired = false;
     std::string d_clock_source = "internal";
     std::string d_time_source = "internal";
     double d_time_origin = -1000; // a radio has been on for a while

@@ -24,8 +24,20 @@ public:
         }
     }
 
-    void start(double time) { d_position = std::llround(time * d_rate); }
-    void stop() { d_position.reset(); }
+    void start(double time)
+    {
+        d_position = std::llround(time * d_rate);
+        d_started = time;
+    }
+
+    void stop()
+    {
+        while (d_model.is(hangs_on_early_stop) &&
+               d_bench.now() < d_started + start_seconds) {
+            pause();
+        }
+        d_position.reset();
+    }
 
     //! Loses this much of the stream at the next read.
     void lose(double seconds) { d_lost = std::llround(seconds * d_rate); }
@@ -48,7 +60,7 @@ public:
             const auto next = position + (d_lost > 0 ? std::exchange(d_lost, 0) : behind);
             d_bench.note("overflow", seconds(position), seconds(next));
             position = next;
-            return SOAPY_SDR_OVERFLOW;
+            return d_model.is(hides_overflows) ? 0 : SOAPY_SDR_OVERFLOW;
         }
         const auto count = std::min(room, std::max<std::int64_t>(behind, d_model.packet));
         d_bench.sleep_until(std::min(deadline, seconds(position + count)));
@@ -68,6 +80,7 @@ public:
     }
 
 private:
+    static constexpr double start_seconds = 0.05;
     static constexpr float noise_level = 1e-3F;
     static constexpr std::size_t noise_length = 1 << 18;
 
@@ -103,4 +116,5 @@ private:
     std::size_t d_drawn = 0;
     std::optional<std::int64_t> d_position;
     std::int64_t d_lost = 0;
+    double d_started = 0;
 };

@@ -23,7 +23,11 @@ enum trait : unsigned {
     has_mixer = 1U << 2U,         //!< a digital one, which allows an LO offset
     needs_pps = 1U << 3U,         //!< it makes no pulse of its own
     drops_whole_burst = 1U << 4U, //!< when it is late; others drop one packet
-    shares_converters = 1U << 5U, //!< a B210's limits on two channels
+    shares_converters = 1U << 5U, //!< a B210's limits on two channels, and its clock
+    hides_overflows = 1U << 6U,
+    ignores_lo_offset = 1U << 7U,
+    half_duplex = 1U << 8U,
+    hangs_on_early_stop = 1U << 9U,
 };
 
 struct model {
@@ -58,20 +62,23 @@ inline const std::map<std::string, model>& models()
                     has_clock | has_mixer | needs_pps } },
         { "lime", { { { { 2, { "BAND1", "BAND2" }, { -12, 64, 1 }, 4 * mega },
                         { 2, { "LNAL", "LNAH", "LNAW" }, { -12, 61, 1 }, 4 * mega } } },
-                    { 1e5, 3.8e9 }, { 1e5, 61.44e6 }, 0, 1020, has_clock | has_mixer } },
+                    { 1e5, 3.8e9 }, { 1e5, 61.44e6 }, 0, 1020,
+                    has_clock | has_mixer | hides_overflows | ignores_lo_offset } },
         { "bladerf", { { { { 2, { "TX" }, { -23.75, 66, 0.25 }, mega / 8 },
                            { 2, { "RX" }, { -15, 60, 1 }, mega / 8 } } },
                        { 70e6, 6e9 }, { 520834, 61.44e6 }, 0, 4096,
                        has_clock | has_agc } },
         { "pluto", { { { { 1, { "A" }, { 0, 89, 0.25 }, mega / 4 },
                          { 1, { "A_BALANCED" }, { 0, 73, 1 }, mega } } },
-                     { 70e6, 6e9 }, { 2.6e5, 61.44e6 }, 0, 4096, has_agc } },
+                     { 70e6, 6e9 }, { 2.6e5, 61.44e6 }, 0, 4096,
+                     has_agc | hides_overflows } },
         { "hackrf", { { { { 1, { "TX/RX" }, { 0, 61, 1 }, 2 * mega },
                           { 1, { "TX/RX" }, { 0, 116, 1 }, 2 * mega } } },
-                      { 1e6, 6e9 }, { 1e6, 20e6 }, 0, mega / 8, 0 } },
+                      { 1e6, 6e9 }, { 1e6, 20e6 }, 0, mega / 8, half_duplex } },
         { "rtlsdr", { { { { 0, {}, { 0, 0 }, 0 },
                           { 1, { "RX" }, { 0, 49.6, 0.1 }, 2 * mega } } },
-                      { 24e6, 1.766e9 }, { 900001, 3.2e6 }, 0, mega / 8, has_agc } },
+                      { 24e6, 1.766e9 }, { 900001, 3.2e6 }, 0, mega / 8,
+                      has_agc | hangs_on_early_stop } },
     };
     // clang-format on
     return table;
