@@ -64,6 +64,13 @@ parameters:
     dtype: bool
     default: 'True'
     hide: part
+-   id: soft
+    label: Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Symbols, Soft Bits]
+    hide: ${ 'none' if soft else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -78,9 +85,9 @@ inputs:
     multiplicity: ${ rx_antennas }
 
 outputs:
--   label: symbols
+-   label: out
     domain: stream
-    dtype: byte
+    dtype: ${ 'float' if soft else 'byte' }
 -   domain: message
     id: feedback
     optional: true
@@ -106,7 +113,8 @@ templates:
         uwbstc.alamouti_ppm_decoder(
             ${positions}, ${rx_antennas}, ${fingers}, ${tx_antennas}, ${feedback}, ${detector},
             sample_type=${sample_type}, feedback_bits=${feedback_bits}, max_nodes=${max_nodes},
-            cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag})
+            cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag},
+            soft=${soft})
         % if noise_correlation() is not None:
         self.${id}.set_noise_correlation((${noise_correlation}))
         % endif
@@ -120,13 +128,14 @@ documentation: |-
     Decodes the Alamouti PPM Encoder's signal. It needs to know the channel.
 
     Input: a port per receive antenna, from a Rake with the same number of Fingers.
-    Output: symbols, one per byte.
+    Output: symbols, one per byte, or their soft bits.
 
     Positions, TX Antennas and Feedback State: as at the encoder.
     Detector: ML is exact. Suboptimal needs half the multiplications, and makes more errors.
     Channel: an array of shape (RX Antennas, Fingers, TX Antennas), or None to wait for a "csi" tag. A Rake behind the Channel Emulator supplies that tag. With neither, the output is 0.
     Feedback Bits: with three antennas and 1 to 3 bits, the best state for each channel goes out on the feedback port. The decoder itself changes state only at the encoder's "feedback" tag.
     Noise Correlation, Most Nodes and Cancel Echoes: for overlapping pulses, as in the Linear PPM Decoder.
+    Soft Bits: a float for each bit of a symbol, the most significant first, and positive for 1. They go straight to the Viterbi Decoder, if the transmitter has the Convolutional Encoder and then Pack K Bits.
     Burst Tag: marks the first slot of a codeword.
 
 file_format: 1

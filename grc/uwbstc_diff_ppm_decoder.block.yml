@@ -44,6 +44,13 @@ parameters:
     dtype: bool
     default: 'False'
     hide: ${ 'none' if repetition else 'part' }
+-   id: soft
+    label: Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Symbols, Soft Bits]
+    hide: ${ 'none' if soft else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -58,9 +65,9 @@ inputs:
     multiplicity: ${ rx_antennas }
 
 outputs:
--   label: symbols
+-   label: out
     domain: stream
-    dtype: byte
+    dtype: ${ 'float' if soft else 'byte' }
 
 asserts:
 - ${ tx_antennas >= 1 }
@@ -76,13 +83,13 @@ templates:
         uwbstc.diff_ppm_decoder(
             ${tx_antennas}, ${positions}, ${rx_antennas}, ${fingers}, ${detector},
             sample_type=${sample_type}, memory=${memory}, repetition=${repetition},
-            burst_tag=${burst_tag})
+            burst_tag=${burst_tag}, soft=${soft})
 
 documentation: |-
     Decodes the Differential PPM Encoder's signal without channel knowledge.
 
     Input: a port per receive antenna, from a Rake with the same number of Fingers.
-    Output: symbols, one per byte. Reference blocks give none.
+    Output: symbols, one per byte, or their soft bits. Reference blocks give none.
 
     TX Antennas, Positions and Repetition Baseline: as at the encoder.
     Detector:
@@ -91,6 +98,7 @@ documentation: |-
     - Peak costs the same, and has no such fault.
     - Tracking compares with an average of past blocks, and makes the fewest errors on a slow channel.
     Memory: the share of that average kept per block. Use 0.9 for a moving channel.
+    Soft Bits: a float for each bit of a symbol, the most significant first, and positive for 1. They go straight to the Viterbi Decoder, if the transmitter has the Convolutional Encoder and then Pack K Bits.
     Burst Tag: marks the first slot of a reference block.
 
 file_format: 1

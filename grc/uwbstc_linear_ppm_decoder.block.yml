@@ -44,6 +44,13 @@ parameters:
     dtype: bool
     default: 'True'
     hide: part
+-   id: soft
+    label: Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Symbols, Soft Bits]
+    hide: ${ 'none' if soft else 'part' }
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -58,9 +65,9 @@ inputs:
     multiplicity: ${ rx_antennas }
 
 outputs:
--   label: symbols
+-   label: out
     domain: stream
-    dtype: byte
+    dtype: ${ 'float' if soft else 'byte' }
 
 asserts:
 - ${ hasattr(code, 'dispersion') }
@@ -77,7 +84,8 @@ templates:
     make: |-
         uwbstc.linear_ppm_decoder(
             ${code}, ${rx_antennas}, ${fingers}, sample_type=${sample_type},
-            max_nodes=${max_nodes}, cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag})
+            max_nodes=${max_nodes}, cancel_echoes=${cancel_echoes}, burst_tag=${burst_tag},
+            soft=${soft})
         % if noise_correlation() is not None:
         self.${id}.set_noise_correlation((${noise_correlation}))
         % endif
@@ -91,13 +99,14 @@ documentation: |-
     Decodes the Linear PPM Encoder's signal by exact maximum likelihood. It needs to know the channel.
 
     Input: a port per receive antenna, from a Rake with the same number of Fingers. If positions or frames overlap, say so in the Rake's Overlap.
-    Output: symbols, one per byte.
+    Output: symbols, one per byte, or their soft bits.
 
     Code: the encoder's Linear PPM Code variable.
     Channel: an array of shape (RX Antennas, Fingers, TX Antennas), with lags for overlap, or None to wait for a "csi" tag. A Rake behind the Channel Emulator supplies that tag. With neither, the output is 0.
     Noise Correlation: None means white noise, until a "noise_correlation" tag arrives.
     Most Nodes: a search that visits so many stops, and gives its best codeword so far. That is counted.
     Cancel Echoes: with the Rake's Overlap at Frames, subtract earlier codewords' echoes and suppress later codewords' pulses.
+    Soft Bits: a float for each bit of a symbol, the most significant first, and positive for 1. They go straight to the Viterbi Decoder, if the transmitter has the Convolutional Encoder and then Pack K Bits.
     Burst Tag: marks the first slot of a codeword.
 
 file_format: 1

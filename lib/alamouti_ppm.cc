@@ -161,7 +161,8 @@ alamouti_ppm_decoder::sptr alamouti_ppm_decoder::make(int positions,
                                                       int feedback_bits,
                                                       int max_nodes,
                                                       bool cancel_echoes,
-                                                      const std::string& burst_tag)
+                                                      const std::string& burst_tag,
+                                                      bool soft)
 {
     const kernel::alamouti_ppm_code code(positions, tx_antennas, feedback);
     if (kernel::checked_range("feedback_bits", feedback_bits, 0, 3) > 0 &&
@@ -175,7 +176,7 @@ alamouti_ppm_decoder::sptr alamouti_ppm_decoder::make(int positions,
             kernel::finger_layout(rx_antennas, fingers, sample_type),
             detector,
             kernel::search_options{ max_nodes, cancel_echoes },
-            kernel::output_kind::symbols),
+            kernel::bits_or_symbols(soft)),
         feedback_bits,
         burst_tag);
 }

@@ -54,7 +54,8 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
                                               const std::string& sample_type,
                                               float memory,
                                               bool repetition,
-                                              const std::string& burst_tag)
+                                              const std::string& burst_tag,
+                                              bool soft)
 {
     return make_block<diff_ppm_decoder>(
         "diff_ppm_decoder",
@@ -62,7 +63,7 @@ diff_ppm_decoder::sptr diff_ppm_decoder::make(int tx_antennas,
                                       { rx_antennas, fingers, sample_type },
                                       detector,
                                       memory,
-                                      kernel::output_kind::symbols),
+                                      kernel::bits_or_symbols(soft)),
         burst_tag);
 }
 
@@ -81,14 +82,15 @@ linear_ppm_decoder::sptr linear_ppm_decoder::make(const dispersion_code& code,
                                                   const std::string& sample_type,
                                                   int max_nodes,
                                                   bool cancel_echoes,
-                                                  const std::string& burst_tag)
+                                                  const std::string& burst_tag,
+                                                  bool soft)
 {
     return gnuradio::make_block_sptr<linear_ppm_decoder_impl>(
         std::make_unique<kernel::linear_decoder>(
             kernel_code(code),
             kernel::finger_layout(rx_antennas, fingers, sample_type),
             kernel::search_options{ max_nodes, cancel_echoes },
-            kernel::output_kind::symbols),
+            kernel::bits_or_symbols(soft)),
         burst_tag);
 }
 

@@ -37,6 +37,7 @@ class alamouti_ppm_decoder(coherent_block):
         max_nodes: int = 100000,
         cancel_echoes: bool = True,
         burst_tag: str = "burst_start",
+        soft: bool = False,
     ) -> None: ...
 
 class alamouti_ppm_encoder(coder_block):
@@ -67,6 +68,7 @@ class diff_ppm_decoder(coder_block):
         memory: float = 0.97,
         repetition: bool = False,
         burst_tag: str = "burst_start",
+        soft: bool = False,
     ) -> None: ...
 
 class diff_ppm_encoder(coder_block):
@@ -111,6 +113,7 @@ class linear_ppm_decoder(coherent_block):
         max_nodes: int = 100000,
         cancel_echoes: bool = True,
         burst_tag: str = "burst_start",
+        soft: bool = False,
     ) -> None: ...
     def visited_nodes(self) -> int: ...
 

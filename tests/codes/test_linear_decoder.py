@@ -9,6 +9,7 @@ from flowgraph import as_bytes, noise, run, sample_type
 from gnuradio import uwbstc
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from max_log import least_by_value, soft_bits
 
 CODES = [
     ("ppm", 1, 4, 2),
@@ -95,6 +96,10 @@ def check_against_search(
         distances = (np.abs(samples @ seen.T - visible) ** 2).sum(axis=(1, 2))
         chosen = np.ravel_multi_index(tuple(decoded), [alphabet] * symbols)
         assert distances[chosen] <= distances.min() * (1 + 1e-4) + 1e-6  # ties are allowed
+    # The last codeword's soft bits depend on the distances of many others.
+    soft = decode(heard, csi, noise_correlation=shared, cancel_echoes=False, soft=True)
+    expected = soft_bits(least_by_value(distances, alphabet, symbols))
+    np.testing.assert_allclose(soft, expected, atol=1e-3 * distances.max())
 
 
 @pytest.mark.parametrize("size", CODES, ids=str)

@@ -45,6 +45,7 @@ public:
  * \brief Coherent decoder for alamouti_ppm_encoder.
  *
  * In: a port per receive antenna, L fingers per slot. Out: symbols, one per byte.
+ * With `soft`: their bits as floats, the most significant first, for viterbi_decoder.
  *
  * - `ml` maximises c1[a] + c2[b] - K (a/2 == b/2) in O(QLM). c1 and c2 add the matched
  *   outputs of the slots that a symbol would fill, and K is the energy that colliding
@@ -73,6 +74,7 @@ public:
      * \param max_nodes as for linear_ppm_decoder
      * \param cancel_echoes as for linear_ppm_decoder
      * \param burst_tag key of the tag that begins a burst
+     * \param soft give soft bits in place of symbols
      */
     static sptr make(int positions,
                      int rx_antennas,
@@ -84,7 +86,8 @@ public:
                      int feedback_bits = 0,
                      int max_nodes = default_max_nodes,
                      bool cancel_echoes = true,
-                     const std::string& burst_tag = default_burst_tag);
+                     const std::string& burst_tag = default_burst_tag,
+                     bool soft = false);
 };
 
 } // namespace gr::uwbstc

@@ -26,7 +26,8 @@ public:
      * \param tx_antennas P, at least 1
      * \param positions M, at least 2, with PM at most 256
      * \param repetition the paper's baseline: symbols 0..M-1, which shift only the
-     * position \param burst_tag key of the tag that begins a burst
+     * position
+     * \param burst_tag key of the tag that begins a burst
      */
     static sptr make(int tx_antennas,
                      int positions,
@@ -38,6 +39,7 @@ public:
  * \brief Decoder for diff_ppm_encoder.
  *
  * In: a port per receive antenna, L fingers per slot. Out: symbols, one per byte.
+ * With `soft`: their bits as floats, the most significant first, for viterbi_decoder.
  *
  * - `ml` correlates each block with every cyclic shift of the one before (eq. 18).
  * - `simplified` keeps each duration's strongest slot, and finds the shift in time
@@ -63,6 +65,7 @@ public:
      * \param memory share of its sum that `tracking` keeps per block; 0.9 suits motion
      * \param repetition as at the encoder
      * \param burst_tag key of the tag that begins a burst
+     * \param soft give soft bits in place of symbols
      */
     static sptr make(int tx_antennas,
                      int positions,
@@ -72,7 +75,8 @@ public:
                      const std::string& sample_type = "real",
                      float memory = default_memory,
                      bool repetition = false,
-                     const std::string& burst_tag = default_burst_tag);
+                     const std::string& burst_tag = default_burst_tag,
+                     bool soft = false);
 };
 
 } // namespace gr::uwbstc

@@ -37,6 +37,7 @@ public:
  * \brief Maximum-likelihood decoder for linear_ppm_encoder.
  *
  * In: a port per receive antenna, L fingers per slot. Out: symbols, one per byte.
+ * With `soft`: their bits as floats, the most significant first, for viterbi_decoder.
  *
  * It is exact for any channel, also a singular one, and factorises once per channel.
  * Symbols that the channel leaves independent are decided one by one; others by a sphere
@@ -56,6 +57,7 @@ public:
      * \param max_nodes a search stops here, with its best codeword so far
      * \param cancel_echoes subtract earlier codewords, and suppress later ones
      * \param burst_tag key of the tag that begins a burst
+     * \param soft give soft bits in place of symbols
      */
     static sptr make(const dispersion_code& code,
                      int rx_antennas,
@@ -63,7 +65,8 @@ public:
                      const std::string& sample_type = "real",
                      int max_nodes = default_max_nodes,
                      bool cancel_echoes = true,
-                     const std::string& burst_tag = default_burst_tag);
+                     const std::string& burst_tag = default_burst_tag,
+                     bool soft = false);
 
     //! The nodes that all searches so far have visited.
     virtual std::uint64_t visited_nodes() const = 0;

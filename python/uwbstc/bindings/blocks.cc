@@ -53,6 +53,7 @@ void bind_blocks(py::module& module)
     const auto repetition = "repetition"_a = false;
     const auto max_nodes = "max_nodes"_a = default_max_nodes;
     const auto cancel_echoes = "cancel_echoes"_a = true;
+    const auto soft = "soft"_a = false;
     module.attr("MAX_NODES") = default_max_nodes;
     module.attr("BURST_TAG") = default_burst_tag;
     module.attr("TRACKING_MEMORY") = diff_ppm_decoder::default_memory;
@@ -81,7 +82,10 @@ With repetition, the paper's baseline, symbols are 0..M-1 and shift only the pos
 
 It needs no channel knowledge. detector is 'ml', 'simplified', 'peak' or 'tracking'.
 'tracking' averages past blocks into its reference, keeping the share `memory` per
-block. sample_type is 'real' or 'complex'.)")
+block. sample_type is 'real' or 'complex'.
+
+With soft, each symbol gives its max-log soft bits, as floats for viterbi_decoder: the
+most significant first, and positive for 1.)")
         .def(py::init(&diff_ppm_decoder::make),
              "tx_antennas"_a,
              "positions"_a,
@@ -92,7 +96,8 @@ block. sample_type is 'real' or 'complex'.)")
              "sample_type"_a = "real",
              py::arg_v("memory", diff_ppm_decoder::default_memory, "0.97"),
              repetition,
-             burst_tag);
+             burst_tag,
+             soft);
 
     block_class<alamouti_ppm_encoder>(module,
                                       "alamouti_ppm_encoder",
@@ -115,7 +120,10 @@ decoder when.)")
 Channel knowledge comes from set_csi() or a 'csi' tag. detector is 'ml' or 'suboptimal'.
 sample_type is 'real' or 'complex'. With three antennas and 1 to 3 feedback_bits, the best
 feedback state is published on the 'feedback' port. Where pulses overlap, 'ml' searches as
-linear_ppm_decoder does.)")
+linear_ppm_decoder does.
+
+With soft, each symbol gives its max-log soft bits, as floats for viterbi_decoder: the
+most significant first, and positive for 1.)")
         .def(py::init(&alamouti_ppm_decoder::make),
              "positions"_a,
              "rx_antennas"_a,
@@ -128,7 +136,8 @@ linear_ppm_decoder does.)")
              "feedback_bits"_a = 0,
              max_nodes,
              cancel_echoes,
-             burst_tag);
+             burst_tag,
+             soft);
 
     block_class<linear_ppm_encoder>(module,
                                     "linear_ppm_encoder",
@@ -150,21 +159,26 @@ below code.alphabet, and gives code.durations * code.positions slots on each por
 
 Channel knowledge comes from set_csi() or a 'csi' tag. A search that reaches max_nodes
 gives its best codeword so far, and counts in faults(). With cancel_echoes, and channel
-knowledge that has duration lags, the echoes of decided codewords are subtracted.)")
+knowledge that has duration lags, the echoes of decided codewords are subtracted.
+
+With soft, each symbol gives its max-log soft bits, as floats for viterbi_decoder: the
+most significant first, and positive for 1.)")
         .def(py::init([](const py::object& code,
                          int rx_antennas,
                          int fingers,
                          const std::string& sample_type,
                          int nodes,
                          bool cancel,
-                         const std::string& tag) {
+                         const std::string& tag,
+                         bool is_soft) {
                  return linear_ppm_decoder::make(code_from(code),
                                                  rx_antennas,
                                                  fingers,
                                                  sample_type,
                                                  nodes,
                                                  cancel,
-                                                 tag);
+                                                 tag,
+                                                 is_soft);
              }),
              "code"_a,
              "rx_antennas"_a,
@@ -173,7 +187,8 @@ knowledge that has duration lags, the echoes of decided codewords are subtracted
              "sample_type"_a = "real",
              max_nodes,
              cancel_echoes,
-             burst_tag)
+             burst_tag,
+             soft)
         .def("visited_nodes",
              &linear_ppm_decoder::visited_nodes,
              py::call_guard<py::gil_scoped_release>(),

@@ -31,11 +31,15 @@ def diff_ppm_decode(
     *,
     memory: float = _native.TRACKING_MEMORY,
     repetition: bool = False,
+    soft: bool = False,
 ) -> Array:
-    """Real or complex fingers of shape (Q, slots, L) to symbols, like diff_ppm_decoder."""
+    """Real or complex fingers of shape (Q, slots, L) to symbols, like diff_ppm_decoder.
+
+    With `soft`, each symbol gives soft bits, most significant first and positive for 1.
+    """
     samples, layout = _finger_samples(fingers)
     code = _native.diff_ppm_code(tx_antennas, positions, repetition)
-    return run_kernel(code.decoder(layout, detector, memory), samples, np.uint8).ravel()
+    return _decode(code.decoder(layout, detector, memory, _output(soft)), samples, soft)
 
 
 def alamouti_ppm_encode(
@@ -57,14 +61,17 @@ def alamouti_ppm_decode(
     noise_correlation: ArrayLike | None = None,
     max_nodes: int = _native.MAX_NODES,
     cancel_echoes: bool = True,
+    soft: bool = False,
 ) -> Array:
-    """Fingers (Q, slots, L) and channel knowledge to symbols, like alamouti_ppm_decoder."""
+    """Fingers (Q, slots, L) and channel knowledge to symbols, like alamouti_ppm_decoder.
+
+    With `soft`, each symbol gives soft bits, most significant first and positive for 1.
+    """
     samples, layout = _finger_samples(fingers)
     code = _native.alamouti_ppm_code(positions, tx_antennas, feedback)
-    decoder = code.decoder(
-        layout, detector, _native.search_options(max_nodes, cancel_echoes)
-    )
-    return _decode_coherently(decoder, samples, csi, noise_correlation)
+    options = _native.search_options(max_nodes, cancel_echoes)
+    decoder = code.decoder(layout, detector, options, _output(soft))
+    return _decode_coherently(decoder, samples, csi, noise_correlation, soft)
 
 
 def alamouti_ppm_feedback(csi: ArrayLike, feedback_bits: int = 3) -> int:
@@ -92,15 +99,17 @@ def linear_ppm_decode(
     noise_correlation: ArrayLike | None = None,
     max_nodes: int = _native.MAX_NODES,
     cancel_echoes: bool = True,
+    soft: bool = False,
 ) -> Array:
     """Fingers (Q, slots, L) and channel knowledge to symbols, like linear_ppm_decoder.
 
+    With `soft`, each symbol gives soft bits, most significant first and positive for 1.
     If any search reaches max_nodes, a RuntimeWarning says how many did.
     """
     samples, layout = _finger_samples(fingers)
     options = _native.search_options(max_nodes, cancel_echoes)
-    decoder = _native.linear_ppm_code(code).decoder(layout, options)
-    return _decode_coherently(decoder, samples, csi, noise_correlation)
+    decoder = _native.linear_ppm_code(code).decoder(layout, options, _output(soft))
+    return _decode_coherently(decoder, samples, csi, noise_correlation, soft)
 
 
 def dstfc_map(
@@ -132,17 +141,27 @@ def _finger_samples(fingers: ArrayLike) -> tuple[Array, _native.finger_layout]:
     return samples.astype(np.complex64 if is_complex else np.float32), layout
 
 
+def _output(soft: bool) -> str:
+    return "bits" if soft else "symbols"
+
+
+def _decode(decoder: _native.coder, samples: Array, soft: bool) -> Array:
+    return run_kernel(decoder, samples, np.float32 if soft else np.uint8).ravel()
+
+
 def _decode_coherently(
     decoder: _native.coherent_decoder,
     samples: Array,
     csi: ArrayLike,
     noise_correlation: ArrayLike | None,
+    soft: bool,
 ) -> Array:
     if noise_correlation is not None:
         decoder.set_noise_correlation(noise_correlation)
     decoder.set_csi(csi)
-    symbols = run_kernel(decoder, samples, np.uint8).ravel()
+    decoded = _decode(decoder, samples, soft)
     if capped := decoder.capped_codewords:
-        message = f"{capped} codewords reached max_nodes, and may not be the likeliest"
+        doubt = "their soft bits may be inexact" if soft else "may not be the likeliest"
+        message = f"{capped} codewords reached max_nodes, and {doubt}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return symbols
+    return decoded
