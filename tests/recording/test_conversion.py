@@ -99,6 +99,16 @@ def test_rx_takes_the_flags(tmp_path, ratio, shift, is_swapped, flags):
     assert int(re.search(r"offset (\S+) Hz", text)[1]) == pytest.approx(10_000, abs=200)
 
 
+def test_a_radios_dc_does_not_become_a_tone_in_the_band(tmp_path):
+    levels = []
+    for dc in 0, 0.2 - 0.1j:
+        write_sigmf(tmp_path / "a", placed(2.5, 0.16) + np.complex64(dc), rate=12.5e6)
+        text = said(tmp_path, "rx a --pattern 3 --signal-rate 5e6 --offset 2e6")
+        levels.append(float(re.search(r"SNR (\S+) dB", text)[1]))
+    plain = 10 * np.log10(2 * 0.3**2 * 0.28**2 * 128 / 165 / 0.005**2)
+    assert levels == pytest.approx([plain] * 2, abs=0.5)
+
+
 def test_an_unknown_rate_gives_and_takes_shares(tmp_path):
     parts(placed(10, 0.4, True), "i1").tofile(tmp_path / "a")
     line = "rx a --pattern 3 --datatype ri8"

@@ -15,6 +15,8 @@ _MOST_RATIO = 1e5
 _LEAST_RATIO = 0.5
 TOLERANCE = 0.02  # of the signal's band, which its outer tones do not reach
 _MIXED = 2**13  # samples at a time
+_LEAST_MEAN = 2**14  # of the signal's samples, which leave 42 dB less of it in their mean
+_MEMORY = 16  # times as many, in the end
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,30 @@ class _Mixer:
         return mixed
 
 
+class _DcRemover:
+    """Takes off the running mean. It holds the first samples until they give a good one."""
+
+    def __init__(self, ratio: float) -> None:
+        self._least = _LEAST_MEAN * min(ratio, 16)
+        self._held: list[Array] = []
+        self._count = 0
+        self._mean: Array = np.zeros((1, 1), np.float32)
+
+    def feed(self, rows: Array) -> list[Array]:
+        if count := rows.shape[1]:
+            self._count += count
+            share = min(1, count / min(self._count, _MEMORY * self._least))
+            self._mean = self._mean + share * (
+                rows.mean(axis=1, keepdims=True) - self._mean
+            )
+            self._held.append(rows)
+        return self.finish() if self._count >= self._least else []
+
+    def finish(self) -> list[Array]:
+        held, self._held = self._held, []
+        return [rows - self._mean for rows in held]
+
+
 class Downconverter:
     """From a recording's samples to the signal's. Arrays have a row per channel."""
 
@@ -100,6 +126,9 @@ class Downconverter:
         gain = (1 + placement.is_real) / placement.scale
         self._mix = _Mixer(-placement.shift, gain) if placement.shift or gain != 1 else None
         self._stages = resampling_stages(channels, placement.ratio)
+        # The receiver removes a radio's DC, but not the tone that the mixer makes of it.
+        is_dc_in_band = 0 < abs(placement.centre) * placement.ratio < 0.5 + TOLERANCE
+        self._dc = _DcRemover(placement.ratio) if is_dc_in_band else None
         self._swaps = placement.swap_iq
         #: How many values were NaN, Inf or huge. They are read as 0.
         self.invalid_values = 0
@@ -107,16 +136,19 @@ class Downconverter:
     def feed(self, rows: Array) -> Pieces:
         if self._mix or self._stages:
             rows = self._usable(rows)
-        pieces: Iterable[Array] = [self._mix(rows) if self._mix else rows]
+        pieces = self._mixed(self._dc.feed(rows) if self._dc else [rows])
         for stage in self._stages:
             pieces = stage.feed(pieces)
         return map(self._oriented, pieces)
 
     def finish(self) -> Pieces:
-        pieces: Iterable[Array] = []
+        pieces = self._mixed(self._dc.finish() if self._dc else [])
         for stage in self._stages:
             pieces = stage.finish(pieces)
         return map(self._oriented, pieces)
+
+    def _mixed(self, pieces: list[Array]) -> Iterable[Array]:
+        return map(self._mix, pieces) if self._mix else pieces
 
     def _usable(self, rows: Array) -> Array:
         """One NaN would spread over a whole FFT."""
