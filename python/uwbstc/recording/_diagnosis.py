@@ -2,6 +2,7 @@
 """Looks for a way to read a recording that gave no packets."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,13 +21,12 @@ from ._datatypes import datatype_named
 from ._loudness import CHUNK_BYTES, PART_TYPES, loudest_chunks, usable
 from ._pipe import PipeBytes
 from ._samples import SampleFile
-from ._search import REACH, Guess, guesses, loudest_place, roundest
+from ._search import REACH, SCALES, Guess, guess_at, guesses, loudest_place, roundest
 from ._sigmf import Recording
 
 _CHUNKS = 2  # the loudest may hold only interference, or a cut packet
 _SEARCHED_CHANNELS = (1, 2, 4)
-_MOST_GUESSES = 12
-_TRUST_IN_LABEL = 1.5
+_MOST_GUESSES, _GUESSES_PER_LAYOUT = 16, 2
 _OFFSET_STEP = 0.02  # of the signal's rate; the receiver finds the rest
 _OFFSET_STEPS = sorted(range(-12, 13), key=abs)
 _RATE_TOLERANCES = (1e-3, 3e-4, 5e-5)
@@ -42,10 +42,14 @@ class Finding(NamedTuple):
 
     recording: Recording
     settings: link_settings
+    #: The sample of the recording near which it did.
+    place: int
     #: An intact packet that it gave. Without one, it is no cure.
     proof: packet | None
     #: How the packets' settings differ from ours, if they do.
     mismatch: str = ""
+    #: As in Guess: a sign that the bytes are not read as they were meant.
+    has_images: bool = False
 
 
 def diagnose(recording: Recording, settings: link_settings) -> Finding | None:
@@ -70,11 +74,10 @@ class _Diagnosis:
     def run(self) -> Finding | None:
         for rank in range(_CHUNKS):
             cures = list(self._try_layouts(rank))
-            # Every second sample of a faster signal decodes as if it were an antenna's.
-            if not cures or _best(cures).recording.files[0].channels > 1:
-                cures += self._try_placements(rank, allows_images=not cures)
-            if cures:
+            if cures and _best(cures).recording.files[0].channels == 1:
                 return _best(cures)
+            if cures := cures or list(itertools.islice(self._try_placements(rank), 1)):
+                return _best([*cures, *self._try_equivalents(_best(cures))])
         return self._hint
 
     def _layouts(self, counts: tuple[int, ...], domains: str) -> Iterator[Recording]:
@@ -123,29 +126,45 @@ class _Diagnosis:
                 if found := self._hears_header(trial, place) and self._proved(trial, place):
                     yield found
 
-    def _try_placements(self, rank: int, allows_images: bool) -> Iterator[Finding]:
+    def _try_placements(self, rank: int) -> Iterator[Finding]:
         """Other rates and offsets, for each layout that shows a preamble's repetition."""
-        ranked: list[tuple[Recording, Guess]] = []
-        for number, layout in enumerate(self._layouts(_SEARCHED_CHANNELS, "cr")):
-            if not (excerpt := self._excerpt(layout, rank)):
-                continue
-            first, rows, chunk = excerpt
-            if self._is_likely(layout, rows[:, chunk]):
-                trust = 1 if number else _TRUST_IN_LABEL
-                for guess in guesses(rows, chunk):
-                    prominence, place = trust * guess.prominence, first + guess.place
-                    ranked.append(
-                        (layout, guess._replace(prominence=prominence, place=place))
-                    )
-        ranked.sort(key=lambda entry: (entry[1].has_images, -entry[1].prominence))
-        for layout, guess in ranked[:_MOST_GUESSES]:
-            if (allows_images or not guess.has_images) and (
-                found := self._try_guess(layout, guess)
-            ):
+        for layout, guess in itertools.islice(self._guesses(rank), _MOST_GUESSES):
+            if found := self._try_guess(layout, guess):
                 yield found
-                allows_images = False
-                if layout.files == self._stated.files:
-                    return
+
+    def _guesses(self, rank: int) -> Iterator[tuple[Recording, Guess]]:
+        own = self._stated.files[0].channels
+        layouts = self._layouts(_SEARCHED_CHANNELS, "cr")
+        for layout in sorted(layouts, key=lambda one: one.files[0].channels != own):
+            if excerpt := self._excerpt(layout, rank):
+                first, rows, chunk = excerpt
+                found = (
+                    guesses(rows, chunk) if self._is_likely(layout, rows[:, chunk]) else []
+                )
+                for guess in sorted(found, reverse=True)[:_GUESSES_PER_LAYOUT]:
+                    yield layout, guess._replace(place=first + guess.place)
+
+    def _try_equivalents(self, cure: Finding) -> Iterator[Finding]:
+        """Other readings of a cure's bytes, one of which may be the true one.
+
+        A faster signal decodes from its Q alone, or from every second sample as if that
+        were an antenna's.
+        """
+        proven = cure.recording
+        for layout in self._layouts(_SEARCHED_CHANNELS, "cr"):
+            stretch = proven.files[0].frame_bytes / layout.files[0].frame_bytes
+            ratio, place = proven.placement().ratio * stretch, round(cure.place * stretch)
+            scale = 2 ** round(math.log2(ratio))
+            if layout.files == proven.files or scale not in SCALES:
+                continue
+            first = max(0, min(place, layout.length()) - REACH * scale)
+            window = _read(layout, first, place + REACH * scale)
+            guess = self._is_likely(layout, window) and guess_at(window, scale, place)
+            # What seems a faster signal, but with images, is that of interleaved antennas.
+            if not guess or (guess.has_images and layout.channels < proven.channels):
+                continue
+            if found := self._try_guess(layout, guess):
+                yield found
 
     def _try_guess(self, layout: Recording, guess: Guess) -> Finding | None:
         unit = layout.sample_rate or 1
@@ -162,7 +181,9 @@ class _Diagnosis:
                 if found := self._proved(
                     replace(trial, signal_rate=signal_rate), guess.place
                 ):
-                    return self._centred(found, guess.place)
+                    return self._centred(found, guess.place)._replace(
+                        has_images=guess.has_images
+                    )
         return None
 
     def _centred(self, found: Finding, place: int) -> Finding:
@@ -217,10 +238,10 @@ class _Diagnosis:
         packets = self._packets(trial, place, 2 * longest + REACH, deframer)
         for found in itertools.islice(packets, _PACKETS_TRIED):
             if found.is_intact:
-                return Finding(trial, settings, found)
+                return Finding(trial, settings, place, found)
         if not (mismatch := deframer.mismatch) or settings != self._settings:
             return None
-        self._hint = self._hint or Finding(trial, settings, None, mismatch)
+        self._hint = self._hint or Finding(trial, settings, place, None, mismatch)
         theirs = [name for name in SCHEMES if f"sent with {name}," in mismatch]
         return self._proved(trial, place, link_settings(theirs[0])) if theirs else None
 
@@ -230,7 +251,12 @@ def _best(cures: list[Finding]) -> Finding:
     levels = [cure.proof.snr_db if cure.proof else -np.inf for cure in cures]
     enough = min(max(levels), _CLEAN_DB) - _CLEARLY_BETTER_DB
     good = [cure for cure, level in zip(cures, levels, strict=True) if level >= enough]
-    return min(good, key=lambda cure: cure.recording.files[0].frame_bytes)
+
+    def oddness(cure: Finding) -> tuple[bool, int, bool]:
+        file = cure.recording.files[0]
+        return cure.has_images, file.frame_bytes, file.is_real
+
+    return min(good, key=oddness)
 
 
 def _signal(

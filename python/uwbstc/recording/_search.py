@@ -28,7 +28,7 @@ class Guess(NamedTuple):
     ratio: float
     shift: float  # cycles per sample
     place: int
-    #: Interleaved antennas look like one faster signal too, but one with mirror images.
+    #: Interleaved antennas, or I and Q taken as real, seem a faster signal with images.
     has_images: bool
 
 
@@ -50,14 +50,17 @@ def guesses(rows: Array, among: slice) -> list[Guess]:
     for scale in SCALES:
         place = loudest_place(rows, scale, among)
         window = rows[:, max(0, place - REACH * scale) : place + REACH * scale]
-        if window.shape[1] >= 3 * _LAG * scale and (guess := _guess(window, scale, place)):
+        if guess := guess_at(window, scale, place):
             found.append(guess)
     return found
 
 
-def _guess(window: Array, scale: int, place: int) -> Guess | None:
+def guess_at(window: Array, scale: int, place: int) -> Guess | None:
+    """For a ratio near `scale`, from the samples within reach of a place."""
     from scipy import fft
 
+    if window.shape[1] < 3 * _LAG * scale:
+        return None
     size = _SIZE * scale
     centred = window - window.mean(axis=1, keepdims=True)
     if not (peak := np.abs(centred).max()) > 1e-30:
