@@ -82,6 +82,8 @@ use_debian13() {
     local checkout=$home/gr-uwbstc
     git init -q "$system$checkout"
     chown -R root: "$system$checkout" # git refuses another user's repository
+    # A new owner looks like a change, and rewritten files would all be compiled again.
+    git -C "$system$checkout" update-index -q --refresh || true
     git -C "$system$checkout" fetch -q "$work/source" HEAD
     git -C "$system$checkout" checkout -qf FETCH_HEAD
     inside chown -R "$user:" "$checkout"
