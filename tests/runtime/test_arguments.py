@@ -84,7 +84,7 @@ CASES = {
     "channel_emulator(mimo_channel(1, 1), hop_offsets=[0, 1e8])": "another band needs",
     "ofdm_modulator(0)": "from 1 to 256, not 0",
     "ofdm_demodulator(1, 38)": "from 0 to 37, not 38",
-    "mimo_channel(1, 1, 'cm5')": "'exponential' or a .npy, .mat, .csv file, not 'cm5'",
+    "mimo_channel(1, 1, 'cm5')": ".csv or .s2p to .s8p file, not 'cm5'",
     "mimo_channel(1, 1, [[[1], [1, 2]]])": "rows of equal length",
     "rake(ppm_waveform(256, [1], 1), 1, 999, overlap='positions')": "fewer fingers",
     "linear_code('repetition', 2, 2)": "repetition=True",
