@@ -198,12 +198,12 @@ def _settings(found: Fields) -> Recording:
 
 def _captures(listed: Any, found: Fields) -> list[Fields]:
     """In order, from sample 0 of the dataset."""
+    origin = _take_count(found, "core:offset")
     if not listed:
         return [{"core:sample_start": 0}]
     if not isinstance(listed, list) or not all(isinstance(c, dict) for c in listed):
         raise ValueError("captures must be a list of objects")
     starts = [_take_count(capture, "core:sample_start") for capture in listed]
-    origin = _take_count(found, "core:offset")
     origin *= origin <= min(starts)  # writers differ on whether captures count it
     return [
         {"core:sample_start": start - origin} | capture
