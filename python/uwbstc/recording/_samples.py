@@ -3,14 +3,14 @@
 
 import bisect
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..runtime._arguments import Array
-from ..runtime._base_block import WORK_DONE, Ports, PythonBlock
+from ..runtime._base_block import Ports, PythonBlock
 from ._datatypes import datatype_named
 
 _COMPLEX = np.dtype(np.complex64)
@@ -112,24 +112,6 @@ class SampleFile:
         """A row per channel, of complex64 or float32."""
         data = self.content.read(start * self.frame_bytes, count * self.frame_bytes)
         return datatype_named(self.datatype).decode(data, self.channels)
-
-
-class FileSource(PythonBlock):
-    """Plays the first `channels` of complex files as they are stored."""
-
-    def __init__(self, files: Sequence[SampleFile], channels: int) -> None:
-        super().__init__(Ports(0, _COMPLEX), Ports(channels, _COMPLEX))
-        self._files = files
-        self.length = min(file.length() for file in files)
-        self.position = 0
-
-    def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        count = min(len(output_items[0]), self.length - self.position)
-        rows = [row for file in self._files for row in file.read(self.position, count)]
-        for port, row in zip(output_items, rows, strict=False):
-            port[:count] = row
-        self.position += count
-        return count or WORK_DONE
 
 
 class FileSink(PythonBlock):
