@@ -23,6 +23,7 @@ add_library(uwbstc-kernel STATIC
     kernel/ppm/alamouti_ppm.cc
     kernel/ppm/codeword_table.cc
     kernel/ppm/coherent_decoder.cc
+    kernel/ppm/dense_detector.cc
     kernel/ppm/diff_ppm.cc
     kernel/ppm/finger_decoder.cc
     kernel/ppm/finger_vectors.cc

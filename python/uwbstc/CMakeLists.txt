@@ -4,7 +4,7 @@ find_package(pybind11 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
 
 # Two groups, as blocks and kernels share names, and each group uses its own namespace.
 set(blocks bindings/blocks.cc bindings/module.cc bindings/ofdm.cc)
-set(kernels bindings/channel.cc bindings/kernels.cc bindings/sync.cc)
+set(kernels bindings/channel.cc bindings/dense.cc bindings/kernels.cc bindings/sync.cc)
 set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
 set_source_files_properties(${kernels} PROPERTIES UNITY_GROUP kernels)
 pybind11_add_module(_native NO_EXTRAS ${blocks} ${kernels})

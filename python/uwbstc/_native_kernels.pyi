@@ -81,6 +81,30 @@ class linear_ppm_code:
         self, layout: finger_layout, options: search_options, output: str = "symbols"
     ) -> coherent_decoder: ...
 
+class chip_layout:
+    def __init__(self, position: int, duration: int, copies: list[int], /) -> None: ...
+
+class dense_detector:
+    def __init__(
+        self,
+        code: linear_ppm_code,
+        chips: chip_layout,
+        rx_antennas: int,
+        taps: int,
+        options: search_options,
+        /,
+    ) -> None: ...
+    def set_channel(self, channel: Array, /) -> None: ...
+    def decode(
+        self,
+        chips: Array,
+        codewords: int,
+        run_codewords: int,
+        run_chips: int,
+        gives_costs: bool,
+        /,
+    ) -> Array: ...
+
 # OFDM
 
 class tone_demapper(coder):

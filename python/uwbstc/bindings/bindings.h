@@ -15,6 +15,7 @@ using c_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 void bind_blocks(py::module& module);
 void bind_kernels(py::module& module);
+void bind_dense(py::module& module);
 void bind_ofdm(py::module& module);
 void bind_sync(py::module& module);
 void bind_channel(py::module& module);

@@ -12,6 +12,7 @@ PYBIND11_MODULE(_native, module)
     module.attr("GNURADIO_VERSION") = UWBSTC_GNURADIO_VERSION;
     bind_blocks(module);
     bind_kernels(module);
+    bind_dense(module);
     bind_ofdm(module);
     bind_sync(module);
     bind_channel(module);
