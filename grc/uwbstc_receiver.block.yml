@@ -55,14 +55,14 @@ outputs:
 -   domain: message
     id: feedback
     optional: true
-    hide: ${ settings.tx_antennas != 3 }
+    hide: ${ settings is not None and settings.tx_antennas != 3 }
 
 asserts:
-- ${ isinstance(settings, uwbstc.link_settings) }
+- ${ settings is None or isinstance(settings, uwbstc.link_settings) }
 - ${ 1 <= rx_antennas <= 8 }
 - ${ 1 <= fingers <= 1024 }
 - ${ sample_rate > 0 }
-- ${ str(detector).strip("'") in ('', 'ml', *settings.detectors) }
+- ${ settings is None or str(detector).strip("'") in ('', 'ml', *settings.detectors) }
 
 templates:
     imports: from gnuradio import uwbstc
@@ -75,11 +75,11 @@ documentation: |-
     Finds a Packet Transmitter's bursts and decodes them. It needs no timing, carrier, level or channel from outside.
 
     Input: a port per antenna, straight from a radio. An rx_time tag makes it start afresh.
-    pdus: each intact payload, with its SNR, frequency offset, time and any channel estimate.
+    pdus: each intact payload, with its scheme, settings, SNR, frequency offset, time and any channel estimate.
     profile: each packet's echoes in dB, for a QT GUI Time Sink in float message mode.
     feedback: for the transmitter, for Alamouti PPM with three antennas.
 
-    Settings: the name of a Packet Link Settings variable, equal to the transmitter's.
+    Settings: the name of a Packet Link Settings variable, to take only such packets. With None it takes any, as each header describes its packet.
     Sample Rate: for the metadata. An rx_rate tag replaces it.
     Output File: where to put the file that the transmitter's File source sends.
     Fingers: the most that the Rake uses, for PPM.

@@ -96,16 +96,45 @@ def test_a_collection_is_read(run, recording, tmp_path, name):
     assert arrived(tmp_path)
 
 
-def test_raw_files_are_read_with_flags(run, tmp_path):
-    run("tx sent -o a --scheme stfc --rate 200")
+@pytest.mark.parametrize("burst_format", [1, 2])
+def test_raw_files_are_read_with_flags_which_format_2_does_not_need(
+    run, tmp_path, burst_format
+):
+    run(f"tx sent -o a --scheme stfc --rate 200 --burst-format {burst_format}")
     samples = np.fromfile(tmp_path / "a.sigmf-data", np.float32).reshape(-1, 2, 2)
     for channel in range(2):
         np.int16(9000 * samples[:, channel]).tofile(tmp_path / f"usrp.{channel}.dat")
     line = "rx usrp.0.dat usrp.1.dat --datatype ci16_le -o got"
-    assert "sent with stfc, not dstfc" in run(line, 1)
+    assert "sent with stfc, not dstfc" in run(f"{line} --scheme dstfc", 1)
     assert not (tmp_path / "got").exists()
-    run(f"{line} --scheme stfc --rate 200")
+    assert burst_format == 2 or "must be given" in run(line, 1)
+    run(line if burst_format == 2 else f"{line} --scheme stfc --rate 200")
     assert arrived(tmp_path)
+
+
+@pytest.mark.parametrize("burst_format", [1, 2])
+def test_the_snr_of_channel_is_the_payloads_in_either_format(run, burst_format):
+    run(f"tx --pattern 9 -o a --scheme stfc --rate 53.3 --burst-format {burst_format}")
+    run("channel a -o b --channel exponential --snr 10 --snr-type received")
+    assert float(re.search(r"mean SNR (\S+)", run("rx b"))[1]) == pytest.approx(10, abs=0.5)
+
+
+def test_a_cure_names_the_settings_that_it_needs(run, tmp_path):
+    run("tx --pattern 2 --packet-size 50 -o a --scheme cda --preset fast")
+    (tmp_path / "raw").write_bytes((tmp_path / "a.sigmf-data").read_bytes())
+    line = "rx raw --pattern 2 --swap-iq --interleaved 2 --rate 200"
+    cure = run(line, 1).split("decodes with: ")[1].strip()
+    assert cure == "--scheme cda --spacing 2 --code-rate 5/8"
+    run(f"{line.replace('--swap-iq', '')} {cure}")
+
+
+@pytest.mark.parametrize(
+    "name", ["dstfc", "alamouti-ppm-fast", "diff-ppm-sturdy", "hopping"]
+)
+def test_bursts_of_format_2_still_decode_with_no_settings(run, tmp_path, name):
+    (tmp_path / "stored").symlink_to(STORED)
+    run(f"rx stored/format-2-{name}.ci8 --datatype ci8 -o got")
+    assert (tmp_path / "got").read_bytes() == b"UWB"
 
 
 @pytest.mark.parametrize("size", [0, 1, 1001, 1002])

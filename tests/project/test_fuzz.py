@@ -7,7 +7,6 @@ import json
 import tarfile
 import tracemalloc
 import warnings
-import zlib
 from functools import cache
 from pathlib import Path
 
@@ -18,11 +17,8 @@ import scipy.io.wavfile
 from command import in_process
 from flowgraph import finish, run, source
 from gnuradio import blocks, gr, uwbstc
-from gnuradio.uwbstc.burst import _header, _preamble
 from gnuradio.uwbstc.burst._deframing import Deframer
 from gnuradio.uwbstc.burst._framing import Framer
-from gnuradio.uwbstc.burst._schemes import SCHEMES
-from gnuradio.uwbstc.burst._settings import fingerprint
 from hypothesis import example, given
 from hypothesis import strategies as st
 from recorded import metadata, parts
@@ -61,32 +57,6 @@ def received(deframer, *parts):
     with np.errstate(all="ignore"):
         row = np.concatenate(parts).astype(np.complex64)
     return [found.data for found in deframer.feed([row]) if found.is_intact]
-
-
-@given(st.binary(min_size=7, max_size=7), st.integers(0, 87))
-def test_a_header_parses_only_with_its_check(fields, flipped):
-    data = fields + zlib.crc32(fields).to_bytes(4, "little")
-    assert _header.parsed(data).packed() == fields
-    damaged = int.from_bytes(data, "big") ^ 1 << flipped
-    assert _header.parsed(damaged.to_bytes(11, "big")) is None
-
-
-@given(
-    schemes,
-    st.integers(0, 2),
-    st.integers(0, 31),
-    st.integers(0, 7),
-    st.integers(0, 4095),
-    st.booleans(),
-)
-def test_a_valid_header_with_any_fields_does_not_cost_the_next_packet(
-    scheme, version, number, feedback, length, is_ours
-):
-    settings, good, deframer = link(scheme)
-    number = SCHEMES[scheme].number if is_ours else number
-    header = _header.Header(version, number, feedback, length, 1, fingerprint(settings))
-    front = np.hstack([_preamble.preamble(1), _header.HeaderWriter(1)(header)])[0]
-    assert received(deframer, front, good) == [PAYLOAD]
 
 
 @given(

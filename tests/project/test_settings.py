@@ -149,5 +149,8 @@ def test_grc_hides_the_other_familys_settings():
     for scheme, row in SCHEMES.items():
         for name, known in declared(uwbstc.link_settings).items():
             if known.family:
-                hide = eval(offered[name]["hide"].strip("${ }"), {"scheme": scheme})
+                hide = eval(
+                    offered[name]["hide"].strip("${ }"),
+                    {"scheme": scheme, "preset": "none"},
+                )
                 assert (hide == "all") == (known.family != row.family.name), (scheme, name)

@@ -23,6 +23,7 @@ OWN_DEFAULTS = {
     ("viterbi_decoder", "code_rate"),
     ("link_settings", "positions"),
     ("transmitter", "source"),
+    ("receiver", "settings"),
 }
 # These are built from several of GRC's parameters.
 COMPOSED = {

@@ -57,7 +57,7 @@ def test_probe_tells_of_a_radio_that_only_receives(bench, driver):
         (f"loopback --radio {radio('soapy', 'hackrf')} --scheme ofdm", "receive at once"),
         (f"rx --radio {B210} --rx 3", "only 2 receive channel(s). Give --rx 2"),
         (f"rx --radio {B210} --channels 2", "Change --channels"),
-        (f"tx --radio {radio('uhd', 'n210')}", "Give --scheme diff-ofdm --tx 1 at both"),
+        (f"tx --radio {radio('uhd', 'n210')}", "Give --scheme diff-ofdm --tx 1"),
         (f"tx --radio {radio('soapy', 'hackrf')} --scheme cda", "--scheme ppm --tx 1"),
         (f"tx --radio {B210} --sample-rate 40e6", "clock rate. Try a lower --sample-rate"),
         (f"loopback --radio {B210} --rx 1", "the same --rx as --tx"),

@@ -10,11 +10,7 @@ CASES = {
     "--swap-iq": lambda: (heard().conj(), "cf32_le", RATE),
     "--datatype cu8": lambda: (parts(heard(lead=3_000_000), "u1"), "ci8", RATE),
     "--datatype ci16_le --interleaved 3": lambda: (parts(heard(3), "<i2"), "cf32_le", RATE),
-    "--datatype cu8 --scheme diff-ppm": lambda: (
-        parts(heard(scheme="diff-ppm"), "u1"),
-        "cf32_le",
-        RATE,
-    ),
+    "--datatype ci8": lambda: (parts(heard(scheme="diff-ppm"), "i1"), "cf32_le", RATE),
     "--signal-rate 5e6": lambda: (placed(2), "cf32_le", 2 * RATE),
     "--signal-rate 7.68e6 --offset -4e6 --swap-iq": lambda: (
         placed(2.604, 0.2).conj(),

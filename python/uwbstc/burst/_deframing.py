@@ -5,6 +5,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +13,20 @@ import numpy as np
 from .. import _native
 from ..runtime._arguments import Array
 from . import _preamble
-from ._framing import CHECK_BYTES, feedback_states, payload_format
-from ._header import FORMAT_VERSION, PAYLOAD_START, Header, HeaderReader
+from ._header import CHECK_BYTES, LEVELS, Header
+from ._header_signal import FORMAT_1, LONG, SHORT, HeaderReader, HeaderSignal
 from ._history import MOST_APPENDED, History
+from ._levels import Levels
 from ._preamble import Acquisition
-from ._schemes import SCHEMES
-from ._settings import ReceiverSettings, fingerprint, link_settings
+from ._recognition import Link, Recogniser
+from ._settings import MOST_ANTENNAS, ReceiverSettings, link_settings
 
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
 _MOST_DELAY = _native.acquirer.most_delay
 _FLUSH = 4096  # zeros, which bring the last header and payload within the readers' reach
+_USUAL_ANTENNAS = 2
+_MOST_CLOCK_ERROR = 300e-6
+_EARLY_HEADERS, _LATE_HEADERS = (SHORT, FORMAT_1), (LONG,)
 _PROFILE_START, _PROFILE_LENGTH = -16, 128
 
 
@@ -41,6 +46,8 @@ class packet:
         clock_ppm: how much faster the receiver's clock ran. Short packets give only noise.
         profile: the power of the echoes at 128 delays; the first path is at index 16.
         channel: for a coherent scheme, (Q, fingers or tones, P); otherwise None.
+        settings: the link_settings that it was sent with.
+        samples: its length, from the preamble's start to the payload's end.
     """
 
     data: bytes
@@ -54,13 +61,26 @@ class packet:
     clock_ppm: float
     profile: Array
     channel: Array | None
+    settings: link_settings | None = None
+    samples: int = 0
 
 
 class _Burst(NamedTuple):
     acquisition: Acquisition
     header: Header
-    end: int
+    levels: Levels
+    link: Link
     signals: dict[str, Array]
+
+    @property
+    def samples(self) -> int:
+        payload = self.link.form.samples(self.header.length + CHECK_BYTES)
+        return self.levels.signal.payload_start + payload
+
+    @property
+    def end(self) -> int:
+        """An end this early allows for the largest drift that the trackers follow."""
+        return self.acquisition.start + int((1 - _MOST_CLOCK_ERROR) * self.samples)
 
 
 class Deframer:
@@ -68,7 +88,7 @@ class Deframer:
 
     def __init__(
         self,
-        settings: link_settings,
+        settings: link_settings | None,
         rx_antennas: int,
         fingers: int = ReceiverSettings.fingers,
         detector: str = ReceiverSettings.detector,
@@ -76,15 +96,11 @@ class Deframer:
     ) -> None:
         own = ReceiverSettings(rx_antennas, fingers, detector)
         self.rx_antennas = own.rx_antennas
-        self._settings, self._fingerprint = settings, fingerprint(settings)
-        self._format = payload_format(settings)
-        self._reader = self._format.reader(
-            self.rx_antennas,
-            own.fingers,
-            SCHEMES[settings.scheme].detector(own.detector),
-            keep_signals=dump is not None,
-        )
-        self._acquirer = _native.acquirer(_preamble.soundings(settings.tx_antennas).T)
+        self._recognise = Recogniser(settings, own, keep_signals=dump is not None)
+        # The numbers of transmit antennas to look for. The latest packet's comes first.
+        self._tx_antennas = settings.tx_antennas if settings else _USUAL_ANTENNAS
+        self._other_antennas = () if settings else (_USUAL_ANTENNAS, MOST_ANTENNAS)
+        self._acquirer = cache(lambda count: _native.acquirer(_preamble.soundings(count).T))
         self._read_header = HeaderReader(self.rx_antennas)
         self._dump = dump
         self._burst: _Burst | None = None
@@ -103,17 +119,17 @@ class Deframer:
         self._origin = self._history.end
         self._detector = _native.preamble_detector(self.rx_antennas, self._origin // 2)
         self._detections: deque[_native.detection] = deque()
+        self._awaited: Sequence[HeaderSignal] = _EARLY_HEADERS  # after the first detection
 
     def feed(self, rows: Sequence[Array]) -> Iterator[packet]:
         history = self._history
         for start in range(0, len(rows[0]), MOST_APPENDED):
-            needed = self._reader.position() if self._burst else history.end
+            needed = self._burst.link.reader.position() if self._burst else history.end
             piece = [row[start : start + MOST_APPENDED] for row in rows]
             self.invalid_values += history.append(piece, needed)
             self._detections += self._detector.scan(history.samples, history.first)
-            latest = history.end - PAYLOAD_START - _MOST_DELAY
-            while self._detections and self._detections[0].position <= latest:
-                if burst := self._examine(self._detections.popleft()):
+            while self._has_header():
+                if burst := self._examine():
                     if self._burst and self._burst.end <= burst.acquisition.start:
                         yield from self._advance()
                     self._begin(burst)
@@ -124,8 +140,7 @@ class Deframer:
         end = self._offset + self._history.end - self._origin
         unread = self._unread_headers()
         for found in self.feed(list(np.zeros((self.rx_antennas, _FLUSH), np.complex64))):
-            length = PAYLOAD_START + self._format.samples(len(found.data) + CHECK_BYTES)
-            if found.is_intact or found.offset + length <= end:
+            if found.is_intact or found.offset + found.samples <= end:
                 yield found
             else:
                 self.counts["cut_packets"] += 1
@@ -136,52 +151,74 @@ class Deframer:
         counts = self.counts
         return counts["detections"] - counts["good_headers"] - counts["other_settings"]
 
-    def _examine(self, detection: _native.detection) -> _Burst | None:
+    def _has_header(self) -> bool:
+        latest = self._history.end - self._awaited[0].payload_start - _MOST_DELAY
+        return bool(self._detections) and self._detections[0].position <= latest
+
+    def _acquire(self, antennas: int) -> Acquisition | None:
         history = self._history
-        acquisition = self._acquirer.acquire(history.samples, history.first, detection)
-        if acquisition is None:
-            return None
-        self.counts["detections"] += 1
-        signals = {}
-        if self._dump:
-            front = self._history.view(acquisition.start, PAYLOAD_START).copy()
-            responses = acquisition.responses.T.reshape(
-                len(front), self._settings.tx_antennas, -1
-            )
-            signals = {"front": front, "responses": responses}
-        header = self._read_header(self._history, acquisition)
-        if header is None or not self._accepts(header):
-            self._write_dump(acquisition, signals)
-            return None
-        self.counts["good_headers"] += 1
-        length = PAYLOAD_START + self._format.samples(header.length + CHECK_BYTES)
-        # An end this early allows for the largest drift that the trackers follow.
-        return _Burst(
-            acquisition, header, acquisition.start + int(0.9997 * length), signals
+        return self._acquirer(antennas).acquire(
+            history.samples, history.first, self._detections[0]
         )
 
-    def _accepts(self, header: Header) -> bool:
-        names = {scheme.number: name for name, scheme in SCHEMES.items()}
-        ours, theirs = self._settings.scheme, names.get(header.scheme, "an unknown scheme")
-        if header.version != FORMAT_VERSION:
-            self.mismatch = (
-                f"they have packet format {header.version}, not {FORMAT_VERSION}"
-            )
-        elif theirs != ours:
-            self.mismatch = f"they were sent with {theirs}, not {ours}"
-        elif header.fingerprint != self._fingerprint or header.feedback >= feedback_states(
-            self._settings
-        ):
-            self.mismatch = f"they were sent with other settings of {ours}"
-        else:
-            return True
-        self.counts["other_settings"] += 1
-        return False
+    def _examine(self) -> _Burst | None:
+        """A detection stays in the queue until all kinds of header have been tried."""
+        acquisition = found = None
+        for antennas in dict.fromkeys([self._tx_antennas, *self._other_antennas]):
+            if trial := self._acquire(antennas):
+                found = self._read_header(self._history, trial, self._awaited)
+                acquisition = trial if found else acquisition or trial
+            if found:
+                break
+        if acquisition and not found and self._awaited is _EARLY_HEADERS:
+            self._awaited = _LATE_HEADERS
+            return None
+        burst = self._burst_from(acquisition, antennas, found) if acquisition else None
+        self._detections.popleft()
+        self._awaited = _EARLY_HEADERS
+        return burst
+
+    def _burst_from(
+        self,
+        acquisition: Acquisition,
+        antennas: int,
+        found: tuple[HeaderSignal, Header] | None,
+    ) -> _Burst | None:
+        self.counts["detections"] += 1
+        link = self._recognise(found[1]) if found else None
+        if isinstance(link, str):
+            self.counts["other_settings"] += 1
+            self.mismatch = link
+        if found is None or not isinstance(link, Link):
+            self._write_dump(acquisition, self._front_signals(acquisition, SHORT))
+            return None
+        self.counts["good_headers"] += 1
+        self._tx_antennas = link.settings.tx_antennas
+        if antennas != self._tx_antennas:
+            acquisition = self._acquire(self._tx_antennas) or acquisition
+        signal, header = found
+        levels = Levels(signal, LEVELS[header.level])
+        return _Burst(
+            acquisition, header, levels, link, self._front_signals(acquisition, signal)
+        )
+
+    def _front_signals(
+        self, acquisition: Acquisition, signal: HeaderSignal
+    ) -> dict[str, Array]:
+        if not self._dump:
+            return {}
+        front = self._history.view(acquisition.start, signal.payload_start).copy()
+        responses = acquisition.responses.T
+        return {
+            "front": front,
+            "responses": responses.reshape(len(front), -1, responses.shape[1]),
+        }
 
     def _begin(self, burst: _Burst) -> None:
         self._abandon()
         self._burst, header = burst, burst.header
-        self._reader.start(burst.acquisition, header.length + CHECK_BYTES, header.feedback)
+        offset, length = burst.levels.signal.payload_start, header.length + CHECK_BYTES
+        burst.link.reader.start(burst.acquisition, offset, length, header.feedback)
 
     def _abandon(self) -> None:
         if self._burst:
@@ -190,21 +227,29 @@ class Deframer:
         self._burst = None
 
     def _advance(self) -> Iterator[packet]:
-        if self._burst is None or not self._reader.advance(self._history):
+        if self._burst is None or not self._burst.link.reader.advance(self._history):
             return
         burst, self._burst = self._burst, None
-        for decoded in self._reader.attempts():
+        for decoded in burst.link.reader.attempts():
             data = decoded[:-CHECK_BYTES]
             if is_intact := decoded[-CHECK_BYTES:] == burst.header.check(data):
                 self.counts["good_payloads"] += 1
                 break
         if self._dump:
-            self._write_dump(burst.acquisition, burst.signals | self._reader.signals())
+            self._write_dump(burst.acquisition, burst.signals | burst.link.reader.signals())
         yield self._packet(burst, data, is_intact)
 
     def _packet(self, burst: _Burst, data: bytes, is_intact: bool) -> packet:
-        found, form = burst.acquisition, self._format
-        gain = found.signal / self._settings.tx_antennas / _preamble.AMPLITUDE**2
+        found, levels, (settings, form, reader) = (
+            burst.acquisition,
+            burst.levels,
+            burst.link,
+        )
+        preamble_power = (levels.front_scale * _preamble.AMPLITUDE) ** 2
+        gain = (
+            found.signal / settings.tx_antennas / preamble_power * levels.payload_scale**2
+        )
+        channel = reader.channel()
         esn0 = gain * form.symbol_energy / found.noise
         delays = np.arange(_PROFILE_LENGTH) + _PROFILE_START + found.start - found.origin
         profile = found.profile.power.take(delays, mode="wrap") + found.profile.floor
@@ -217,9 +262,11 @@ class Deframer:
             snr_db=10 * math.log10(esn0 / form.samples_per_symbol),
             ebn0_db=10 * math.log10(esn0 / form.bits_per_symbol),
             frequency_offset=found.frequency / (2 * math.pi) * self.sample_rate,
-            clock_ppm=1e6 * self._reader.delay() / form.samples(len(data) + CHECK_BYTES),
-            profile=profile / _preamble.AMPLITUDE**2,
-            channel=self._reader.channel(),
+            clock_ppm=1e6 * reader.delay() / form.samples(len(data) + CHECK_BYTES),
+            profile=profile / preamble_power,
+            channel=None if channel is None else channel / np.float32(levels.payload_scale),
+            settings=settings,
+            samples=burst.samples,
         )
 
     def _write_dump(self, found: Acquisition, signals: dict[str, Array]) -> None:

@@ -3,9 +3,39 @@
 
 import numpy as np
 
+from .. import _native
 from ..runtime._arguments import Array
+from ._preamble import Acquisition
 
 REACH = 12  # of a pulse's autocorrelation, in samples
+
+
+class FingerPlacer:
+    """Chooses among this many chips, from the preamble's estimate of the channel."""
+
+    def __init__(self, bank: Array, chips: int) -> None:
+        self._collected = collection_matrix(bank, chips)
+
+    def __call__(
+        self, acquisition: Acquisition, fingers: int, deviations: float
+    ) -> tuple[int, Array]:
+        """The first delay, and the fingers' from there. Each is `deviations` over noise."""
+        collected = self._collected
+        first = (
+            _native.echo_window(acquisition.profile.power, collected.shape[1] // 2 - 1)[0]
+            - 1
+        )
+        delays = np.arange(len(collected)) + first - REACH
+        links = acquisition.responses.take(delays, axis=0, mode="wrap").T
+        power = (np.abs(np.einsum("kn,nd->kd", links, collected)) ** 2).sum(axis=0)
+        floor = (
+            acquisition.profile.floor
+            * len(acquisition.scales)
+            * float((collected[:, 0] ** 2).sum())
+        )
+        return first, place_fingers(
+            power, floor * (1 + deviations / len(links) ** 0.5), fingers
+        )
 
 
 def collection_matrix(bank: Array, chips: int) -> Array:

@@ -11,7 +11,6 @@ from ..ofdm._chain import ToneDecoder, tone_stages
 from ..ofdm._mode import ofdm_mode, tone_layout
 from ..runtime._arguments import Array
 from ..runtime._kernels import run_kernel
-from ._header import PAYLOAD_START
 from ._history import History
 from ._payload import BATCH_SAMPLES, LOOK_AHEAD
 from ._preamble import LIMIT, Acquisition
@@ -36,6 +35,10 @@ class OfdmFormat:
             code.references,
         )
         self._symbol_length = mode.symbol_length
+
+    @property
+    def least_ebn0_db(self) -> float:
+        return 6.0 if self.code.differential else 4.5
 
     def symbols(self, length: int) -> int:
         frames = -(-(8 * length + _TAIL_BITS) // self._frame_bits)
@@ -71,9 +74,11 @@ class OfdmReader:
         self._decoders = [ToneDecoder(form.mode, rx_antennas, name) for name in names]
         self._batch = BATCH_SAMPLES // form.mode.symbol_length
 
-    def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
+    def start(
+        self, acquisition: Acquisition, offset: int, length: int, feedback: int
+    ) -> None:
         suffix = self._format.mode.suffix
-        self._demodulator.start(*acquisition.symbol_window(PAYLOAD_START, suffix))
+        self._demodulator.start(*acquisition.symbol_window(offset, suffix))
         self._scale = acquisition.scales[:, None, None]
         self._length = length
         self._left = self._format.symbols(length)

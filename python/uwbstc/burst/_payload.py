@@ -15,8 +15,10 @@ LOOK_AHEAD = 48
 
 
 class PayloadReader(Protocol):
-    def start(self, acquisition: Acquisition, length: int, feedback: int) -> None:
-        """Begin a payload of `length` bytes."""
+    def start(
+        self, acquisition: Acquisition, offset: int, length: int, feedback: int
+    ) -> None:
+        """Begin a payload of `length` bytes, `offset` samples into the packet."""
 
     def position(self) -> int:
         """Of the next sample to be read."""
@@ -42,6 +44,10 @@ class PayloadFormat(Protocol):
     symbol_energy: float
     bits_per_symbol: float
     samples_per_symbol: float
+
+    @property
+    def least_ebn0_db(self) -> float:
+        """Received on one antenna. Under about this, no packet survives."""
 
     def samples(self, length: int) -> int:
         """How long a payload of `length` bytes lasts."""

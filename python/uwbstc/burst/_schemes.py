@@ -11,7 +11,12 @@ import numpy as np
 
 from .. import _native
 from ..codes._catalogue import linear_code, require_unipolar
+from ..codes._dispersion import dispersion_code
 from ..runtime._arguments import choice
+
+
+def _not_linear(state: int) -> _native.linear_ppm_code:
+    raise ValueError("a differential code is not linear")
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,21 @@ class PulseCode:
     is_coherent: bool
     #: Takes a feedback state.
     encoder: Callable[[int], _native.coder]
-    #: The string names a detector, and the number is a feedback state.
-    decoder: Callable[
-        [_native.finger_layout, str, _native.search_options, int], _native.coder
+    make_decoder: Callable[
+        [_native.finger_layout, str, _native.search_options, int, str], _native.coder
     ]
+    #: A coherent code as a linear one, for a feedback state.
+    linear: Callable[[int], _native.linear_ppm_code] = _not_linear
+
+    def decoder(
+        self,
+        layout: _native.finger_layout,
+        detector: str,
+        options: _native.search_options,
+        feedback: int,
+        output: str = "symbols",
+    ) -> _native.coder:
+        return self.make_decoder(layout, detector, options, feedback, output)
 
     @property
     def slots(self) -> int:
@@ -53,8 +69,8 @@ def _differential(repetition: bool, tx: int, positions: int, amplitudes: int) ->
         peak=1,
         is_coherent=False,
         encoder=lambda _: code.encoder(),
-        decoder=lambda layout, detector, _, __: code.decoder(
-            layout, detector, _native.TRACKING_MEMORY
+        make_decoder=lambda layout, detector, _, __, output: code.decoder(
+            layout, detector, _native.TRACKING_MEMORY, output
         ),
     )
 
@@ -72,8 +88,11 @@ def _alamouti(tx: int, positions: int, amplitudes: int) -> PulseCode:
         peak=tx**-0.5,
         is_coherent=True,
         encoder=lambda state: code(state).encoder(),
-        decoder=lambda layout, detector, options, state: code(state).decoder(
-            layout, detector, options
+        make_decoder=lambda layout, detector, options, state, output: code(state).decoder(
+            layout, detector, options, output
+        ),
+        linear=lambda state: _native.linear_ppm_code(
+            dispersion_code(np.reshape(code(state).dispersion(), (tx, 2, positions, 2, -1)))
         ),
     )
 
@@ -91,7 +110,10 @@ def _linear(name: str, tx: int, positions: int, amplitudes: int) -> PulseCode:
         peak=float(largest) * max(1, amplitudes - 1),
         is_coherent=True,
         encoder=lambda _: native.encoder(),
-        decoder=lambda layout, _, options, __: native.decoder(layout, options),
+        make_decoder=lambda layout, _, options, __, output: native.decoder(
+            layout, options, output
+        ),
+        linear=lambda _: native,
     )
 
 
@@ -113,6 +135,9 @@ class Scheme:
     number: int  # in a packet's header, so it never changes
     detectors: tuple[str, ...]  # the best first
     single: str  # the scheme to compare with, on one antenna
+    #: Settings for range, and for rate.
+    sturdy: Mapping[str, Any]
+    fast: Mapping[str, Any]
     #: Takes the antennas, the positions and the amplitudes. An OFDM scheme has none.
     pulse_code: Callable[[int, int, int], PulseCode] | None = None
     tx_antennas: int = 2  # by default
@@ -144,52 +169,83 @@ class Scheme:
         return self.feedback.get(tx_antennas, 1)
 
 
-def _linear_scheme(number: int, name: str, **special: Any) -> dict[str, Scheme]:
-    return {name: Scheme(number, ("ml",), "ppm", partial(_linear, name), **special)}
+def _coded(positions: int, code_rate: str, **others: Any) -> dict[str, Any]:
+    return {"positions": positions, "code_rate": code_rate, **others}
+
+
+def _dense(positions: int, code_rate: str) -> dict[str, Any]:
+    return _coded(positions, code_rate, spacing=2)
+
+
+def _linear_scheme(
+    number: int,
+    name: str,
+    sturdy: Mapping[str, Any],
+    fast: Mapping[str, Any],
+    **special: Any,
+) -> dict[str, Scheme]:
+    build = partial(_linear, name)
+    return {name: Scheme(number, ("ml",), "ppm", sturdy, fast, build, **special)}
+
+
+def _ofdm_scheme(
+    number: int, detectors: tuple[str, ...], single: str, **special: Any
+) -> Scheme:
+    return Scheme(number, detectors, single, {"rate": 53.3}, {"rate": 480}, **special)
 
 
 _DIFFERENTIAL = ("tracking", "ml", "peak", "simplified")
 _VITERBI = ("soft", "hard")
 _TWO_PASS = ("two-pass", *_VITERBI)
+_STURDY = _coded(4, "1/2")
+_ADJACENT: dict[str, Any] = {"has_adjacent_positions": True}
+_FULL_RATE = _ADJACENT | {"has_sparse_fingers": True}
 
 SCHEMES = {
     "diff-ppm": Scheme(
         0,
         _DIFFERENTIAL,
         "diff-ppm",
+        _coded(4, "5/8"),
+        _coded(2, "3/4", spacing=18),
         partial(_differential, False),
         positions=2,
         has_differential_bound=True,
         demo_snr_db=16,
     ),
     "alamouti-ppm": Scheme(
-        1, ("ml", "suboptimal"), "ppm", _alamouti, positions=2, feedback={3: 6}
+        1,
+        ("ml", "suboptimal"),
+        "ppm",
+        _STURDY,
+        _dense(4, "3/4"),
+        _alamouti,
+        positions=2,
+        feedback={3: 6},
     ),
-    "dstfc": Scheme(2, _TWO_PASS, "diff-ofdm", demo_snr_db=12),
-    **_linear_scheme(3, "antenna-permutation", has_adjacent_positions=True),
-    **_linear_scheme(4, "antenna-modulation", has_adjacent_positions=True),
-    **_linear_scheme(
-        5, "position-permutation", has_adjacent_positions=True, has_sparse_fingers=True
-    ),
-    **_linear_scheme(
-        6, "position-combining", has_adjacent_positions=True, has_sparse_fingers=True
-    ),
-    **_linear_scheme(7, "ppm", tx_antennas=1),
-    **_linear_scheme(8, "multiplexing", has_adjacent_positions=True),
+    "dstfc": _ofdm_scheme(2, _TWO_PASS, "diff-ofdm", demo_snr_db=12),
+    **_linear_scheme(3, "antenna-permutation", _STURDY, _dense(4, "3/4"), **_ADJACENT),
+    **_linear_scheme(4, "antenna-modulation", _STURDY, _dense(2, "3/4"), **_ADJACENT),
+    **_linear_scheme(5, "position-permutation", _STURDY, _dense(4, "5/8"), **_FULL_RATE),
+    **_linear_scheme(6, "position-combining", _STURDY, _dense(4, "5/8"), **_FULL_RATE),
+    **_linear_scheme(7, "ppm", _STURDY, _dense(4, "3/4"), tx_antennas=1),
+    **_linear_scheme(8, "multiplexing", _STURDY, _dense(4, "5/8"), **_ADJACENT),
     "repetition": Scheme(
         9,
         _DIFFERENTIAL,
         "diff-ppm",
+        _coded(4, "5/8"),
+        _coded(2, "3/4", spacing=18),
         partial(_differential, True),
         positions=2,
         demo_snr_db=20,
     ),
-    **_linear_scheme(10, "cda", has_adjacent_positions=True, has_sparse_fingers=True),
-    "ofdm": Scheme(11, _VITERBI, "ofdm", tx_antennas=1, demo_snr_db=9),
-    "diff-ofdm": Scheme(
+    **_linear_scheme(10, "cda", _STURDY, _dense(4, "5/8"), **_FULL_RATE),
+    "ofdm": _ofdm_scheme(11, _VITERBI, "ofdm", tx_antennas=1, demo_snr_db=9),
+    "diff-ofdm": _ofdm_scheme(
         12, _TWO_PASS, "diff-ofdm", tx_antennas=1, stand_ins={"dcm": "qpsk"}, demo_snr_db=12
     ),
-    "stfc": Scheme(13, _VITERBI, "ofdm", demo_snr_db=9),
+    "stfc": _ofdm_scheme(13, _VITERBI, "ofdm", demo_snr_db=9),
 }
 
 

@@ -2,12 +2,14 @@
 """uwbstc channel: a recording through the channel emulator."""
 
 import argparse
+import contextlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..burst._settings import settings_in_use
+from ..burst._settings import recorded_settings
 from ..channel._mimo import CHANNELS, mimo_channel
 from ..recording._datatypes import NATIVE
 from ..recording._sigmf import Recording
@@ -58,8 +60,13 @@ def add_commands(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     recording, settings = recording_from(arguments)
+    if recording.link and not (
+        recording.link.get("burst_format") or arguments.burst_format
+    ):
+        with contextlib.suppress(ValueError):  # unless its settings are newer than that
+            settings = replace(settings, burst_format=1)
     if recording.link or arguments.scheme:
-        recording.link = settings_in_use(settings)
+        recording.link = recorded_settings(settings)
     elif arguments.snr != float("inf"):
         raise ValueError(
             "the recording does not say what was sent; give --scheme, or --snr inf"

@@ -25,6 +25,13 @@ class Flag(NamedTuple):
     help: str
 
 
+class Switch(Flag):
+    """A flag without a value."""
+
+    def _asdict(self) -> dict[str, Any]:
+        return {"action": "store_true", "default": None, "help": self.help}
+
+
 _BY_TYPE: dict[Any, tuple[Callable[[str], Any], str]] = {
     int: (integer, "N"),
     int | None: (integer, "N"),

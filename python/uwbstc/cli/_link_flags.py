@@ -4,12 +4,33 @@
 import argparse
 from typing import Any
 
-from ..burst._settings import ReceiverSettings, link_settings
-from ._flag import arguments_of, flags_of, given
+from ..burst._settings import ReceiverSettings, link_settings, settings_in_use
+from ..runtime._setting import declared
+from ._flag import arguments_of, flags_of, given, option
 
 SIGNAL = flags_of(link_settings, "signal")
 RECEIVER = flags_of(ReceiverSettings, "receiver")
 ANTENNAS = {"rx": RECEIVER.pop("rx")}
+
+
+def wanted_settings(arguments: argparse.Namespace, **defaults: Any) -> link_settings | None:
+    """For a receiver. With neither flags nor defaults, it takes every packet."""
+    is_chosen = defaults or given(arguments, SIGNAL).keys() - {"burst_format"}
+    return settings_from(arguments, **defaults) if is_chosen else None
+
+
+def flags_for(settings: link_settings, stated: link_settings) -> list[str]:
+    """Those that turn the stated settings into these."""
+    is_same = settings.scheme == stated.scheme
+    base = settings_in_use(stated if is_same else link_settings(settings.scheme))
+    base["scheme"], known = stated.scheme, declared(link_settings)
+    flags = []
+    for name in {**base, **settings_in_use(settings)}:
+        value = settings_in_use(settings).get(name, known[name].default)
+        if value != base.get(name):
+            text = ("no", "yes")[value] if isinstance(value, bool) else value
+            flags.append(f"{option(known[name].flag or name)} {text}")
+    return flags
 
 
 def settings_from(arguments: argparse.Namespace, **defaults: Any) -> link_settings:
@@ -19,4 +40,6 @@ def settings_from(arguments: argparse.Namespace, **defaults: Any) -> link_settin
         raise ValueError(f"--tx must be at least 1, not {values['tx_antennas']}")
     if values.get("scheme", defaults.get("scheme")) != defaults.get("scheme"):
         defaults = {}
+    if "preset" in values:
+        defaults = {k: v for k, v in defaults.items() if k in ("scheme", "tx_antennas")}
     return link_settings(**defaults | values)

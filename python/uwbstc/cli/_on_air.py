@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..burst._settings import link_settings, settings_in_use
+from ..burst._settings import link_settings, recorded_settings
 from ..link._pattern import pattern_packets
 from ..link._radio_events import LOSSES
 from ..link._radio_feed import RadioFeed
@@ -21,7 +21,7 @@ from ..radio._station import Station
 from ..recording._sigmf import sigmf_paths
 from ._flag import Flag, given
 from ._flags import check_output
-from ._link_flags import settings_from
+from ._link_flags import settings_from, wanted_settings
 from ._packets import payloads_from
 from ._radio_flags import (
     AGC,
@@ -147,7 +147,7 @@ class _Listening(Reception):
     def __init__(
         self,
         arguments: argparse.Namespace,
-        settings: link_settings,
+        settings: link_settings | None,
         antennas: int,
         prefix: str = "",
     ) -> None:
@@ -167,7 +167,7 @@ class _Listening(Reception):
         self._arguments, self._packets = arguments, PacketMeter()
         self.listeners.append(self._packets)
         self._contents = placed(arguments, self.tuning.sample_rate)
-        self._contents.link = settings_in_use(settings)
+        self._contents.link = recorded_settings(settings) if settings else {}
         if fault := self._contents.placement(is_real=False).fault():
             raise ValueError(fault)
 
@@ -222,7 +222,9 @@ def _send_tone(arguments: argparse.Namespace) -> int:
 
 def listen(arguments: argparse.Namespace) -> int:
     settings, seconds = settings_from(arguments), seconds_from(arguments)
-    listening = _Listening(arguments, settings, antennas_from(arguments, "rx"))
+    listening = _Listening(
+        arguments, wanted_settings(arguments), antennas_from(arguments, "rx")
+    )
     with Station(arguments.radio, settings) as station:
         frontend = open_side(station, listening.tuning, False)
         prepare(station)

@@ -13,8 +13,7 @@ from ..radio._frontend import Frontend, TooFewChannels
 from ..radio._station import Station
 from ..radio._tuning import SAMPLE_RATE, Tuning
 from ..runtime._arguments import within
-from ._flag import Flag, given, integer
-from ._recordings import Switch
+from ._flag import Flag, Switch, given, integer
 
 _TURN_ON = 200e-6  # ample for any radio, and packets that wait share it
 _LONGEST_SECONDS = 1e9
@@ -164,8 +163,8 @@ def _advice(
     if settings is None:
         return ". Send fewer channels"
     if available > 1:
-        return f". Give --tx {available} at both ends"
-    return f". Give --scheme {SCHEMES[settings.scheme].single} --tx 1 at both ends"
+        return f". Give --tx {available}"
+    return f". Give --scheme {SCHEMES[settings.scheme].single} --tx 1"
 
 
 def description(frontend: Frontend) -> str:

@@ -30,7 +30,7 @@ class Reception:
     def __init__(
         self,
         arguments: argparse.Namespace,
-        settings: link_settings,
+        settings: link_settings | None,
         antennas: int,
         inputs: Iterable[Path],
         pattern: int | None,

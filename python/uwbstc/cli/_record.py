@@ -4,7 +4,7 @@
 import argparse
 from typing import Any
 
-from ..burst._settings import settings_in_use
+from ..burst._settings import recorded_settings
 from ..radio._meters import LevelMeter
 from ..radio._recorder import Recorder
 from ..radio._station import Station
@@ -47,7 +47,7 @@ def add_commands(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     settings, seconds = settings_from(arguments), seconds_from(arguments)
-    link = settings_in_use(settings) if given(arguments, SIGNAL) else {}
+    link = recorded_settings(settings) if given(arguments, SIGNAL) else {}
     antennas = antennas_from(arguments, "rx")
     tuning = tuning_from(arguments, antennas)
     check_recording(arguments.output)

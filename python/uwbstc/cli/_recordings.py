@@ -16,19 +16,11 @@ from ..recording._sigmf import Fields, Recording
 from ..recording._writing import RecordingWriter
 from ..runtime._arguments import within
 from ._air import NOMINAL_SAMPLE_RATE
-from ._flag import Flag, given, integer
+from ._flag import Flag, Switch, given, integer
 from ._flags import check_output
 from ._link_flags import settings_from
 from ._progress import run_with_progress
 from ._report import complain
-
-
-class Switch(Flag):
-    """A flag without a value."""
-
-    def _asdict(self) -> dict[str, Any]:
-        return {"action": "store_true", "default": None, "help": self.help}
-
 
 RECORDINGS = (
     "a SigMF recording, collection or archive; a WAV, .npy or File Meta Sink file; raw "

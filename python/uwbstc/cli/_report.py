@@ -11,6 +11,7 @@ from ..link._pattern import pattern_meter
 from ..link._receiver import receiver
 from ..recording._diagnosis import diagnose
 from ..recording._sigmf import Recording
+from ._link_flags import flags_for
 
 _MOST_RANGES = 20
 
@@ -26,7 +27,7 @@ def report_counters(block: receiver) -> None:
 
 
 def report_silence(
-    block: receiver, settings: link_settings, recording: Recording | None
+    block: receiver, settings: link_settings | None, recording: Recording | None
 ) -> int:
     counts = block.counters()
     if counts["other_settings"]:
@@ -52,14 +53,14 @@ def report_silence(
     )
 
 
-def report_cure(settings: link_settings, recording: Recording | None) -> bool:
+def report_cure(settings: link_settings | None, recording: Recording | None) -> bool:
     """Returns whether it had something to say."""
     if text := advice(recording, settings) if recording else "":
         complain(f"no packet could be read. {text}")
     return bool(text)
 
 
-def advice(recording: Recording, settings: link_settings) -> str:
+def advice(recording: Recording, settings: link_settings | None) -> str:
     """What the diagnosis finds, with the flags that it has seen decode a packet."""
     if not (found := diagnose(recording, settings)):
         return ""
@@ -87,7 +88,8 @@ def advice(recording: Recording, settings: link_settings) -> str:
     text = f"{stated.path} is not as stated: {'; '.join(facts)}."
     if not found.proof:
         return f"{text} Even so its packets cannot be read, as {found.mismatch}"
-    flags += [f"--scheme {found.settings.scheme}"] * (found.settings != settings)
+    if settings and found.proof.settings:
+        flags += flags_for(found.proof.settings, settings)
     if recording.swap_iq and not cure.swap_iq:
         text += " Leave out the flag that swaps them."
     return f"{text} A packet decodes with: {' '.join(flags)}" if flags else text

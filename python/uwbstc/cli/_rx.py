@@ -8,9 +8,9 @@ from typing import Any
 from ..recording._annotations import Annotator
 from ..runtime._arguments import whole
 from . import _on_air
-from ._flag import given, integer, option
+from ._flag import Switch, given, integer, option
 from ._flags import add_command, add_flags
-from ._link_flags import SIGNAL
+from ._link_flags import SIGNAL, wanted_settings
 from ._progress import run_with_progress
 from ._reception import RECEIVING, Reception
 from ._recordings import (
@@ -18,13 +18,12 @@ from ._recordings import (
     RATE,
     RAW,
     RECORDINGS,
-    SIGNAL_TITLE,
-    Switch,
     playing_blocks,
     recording_from,
 )
 from ._report import advice, complain
 
+_SIGNAL_TITLE = "signal (default: the recording's, or else whatever each header says)"
 _ANNOTATE = {
     "annotate": Switch(bool, "", "mark each packet in the recording's SigMF metadata")
 }
@@ -51,7 +50,7 @@ def add_commands(commands: Any) -> None:
     add_flags(
         parser,
         {"receiver": RECEIVING}
-        | {SIGNAL_TITLE: SIGNAL | RATE | CONVERSION, "recording": RAW | _ANNOTATE}
+        | {_SIGNAL_TITLE: SIGNAL | RATE | CONVERSION, "recording": RAW | _ANNOTATE}
         | {"radio": _on_air.LISTENING},
     )
 
@@ -63,7 +62,8 @@ def _run(arguments: argparse.Namespace) -> int:
         for name in given(arguments, RAW | _ANNOTATE):
             complain(f"{option(name)} has no effect with --radio")
         return _on_air.listen(arguments)
-    recording, settings = recording_from(arguments)
+    recording, _ = recording_from(arguments)
+    settings = wanted_settings(arguments, **recording.link)
     antennas = recording.channels if arguments.rx is None else arguments.rx
     whole(
         f"--rx, for a recording of {recording.channels} channel(s),",

@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..burst._settings import settings_in_use
+from ..burst._settings import recorded_settings
 from ..link._transmitter import transmitter
 from ..recording._annotations import sent_annotations
 from ..recording._writing import RecordingWriter
@@ -50,7 +50,7 @@ def _run(arguments: argparse.Namespace) -> int:
     options = given(arguments, ["gap"])
     sender = transmitter(settings, payloads, **options)
     like = placed(arguments, sample_rate_from(arguments, arguments.signal_rate))
-    like.link, like.pattern_packets = settings_in_use(settings), arguments.pattern or 0
+    like.link, like.pattern_packets = recorded_settings(settings), arguments.pattern or 0
     writer = RecordingWriter(
         arguments.output,
         settings.tx_antennas,

@@ -4,6 +4,7 @@
 import itertools
 import os
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pmt
 from .. import _native
 from ..burst._deframing import COUNTERS, Deframer, packet
 from ..burst._framing import feedback_states
-from ..burst._settings import checked_settings, link_settings
+from ..burst._settings import checked_settings, link_settings, settings_in_use
 from ..channel._response import uniform_vector
 from ..codes._arrays import alamouti_ppm_feedback
 from ..runtime._arguments import Array, positive
@@ -34,17 +35,20 @@ class receiver(PythonBlock):
     stream's end spoils is counted as cut, and not delivered.
 
     The port `pdus` gives each intact payload. Its metadata has the fields of `packet`:
-    sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, and for a coherent
-    scheme channel (flat) and channel_shape. `profile` gives each packet's power delay
-    profile in dB. `feedback` gives the best state for three-antenna Alamouti PPM.
+    sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, scheme, settings
+    (a dictionary of link_settings' arguments), and for a coherent scheme channel (flat) and
+    channel_shape. `profile` gives each packet's power delay profile in dB. `feedback` gives
+    the best state for three-antenna Alamouti PPM.
 
     Args:
-        settings: the transmitter's link_settings.
+        settings: the link_settings to listen for; other packets are counted. None means
+            every packet whose header describes it.
         rx_antennas: up to 8.
         sink: a function that is given every packet with a good header, intact or not,
             such as a file_assembler. It runs in this block's thread.
         fingers: the most that the Rake uses, for PPM.
-        detector: one that the scheme's decoder has. Empty means the best.
+        detector: one that the scheme's decoder has. Empty means the best, which also
+            serves, if there are no settings, for a scheme that lacks this one.
         sample_rate: in Hz, for the metadata. An `rx_rate` tag replaces it.
         dump: a directory. The inner signals of the first 1000 detections go there, as
             .npz files.
@@ -52,7 +56,7 @@ class receiver(PythonBlock):
 
     def __init__(
         self,
-        settings: link_settings,
+        settings: link_settings | None = None,
         rx_antennas: int = 1,
         sink: Callable[[packet], None] | None = None,
         *,
@@ -64,7 +68,7 @@ class receiver(PythonBlock):
         if not (sink is None or callable(sink)):
             raise ValueError(f"sink must be a function or None, not {sink!r}")
         self._deframer = Deframer(
-            checked_settings(settings),
+            None if settings is None else checked_settings(settings),
             rx_antennas,
             fingers,
             detector,
@@ -77,7 +81,6 @@ class receiver(PythonBlock):
         complex_ports = Ports(self._deframer.rx_antennas, np.dtype(np.complex64))
         super().__init__(complex_ports, complex_ports._replace(number=0))
         self._sink = sink
-        self._gives_feedback = feedback_states(settings) > 1
         self._last_sequence: int | None = None
         self._expected = 0
         self._has_warned_of_settings = False
@@ -161,7 +164,11 @@ class receiver(PythonBlock):
             self.message_port_pub(
                 _PROFILE, pmt.cons(pmt.make_dict(), uniform_vector(levels))
             )
-        if self._gives_feedback and found.channel is not None:
+        if (
+            found.channel is not None
+            and found.settings
+            and feedback_states(found.settings) > 1
+        ):
             self.message_port_pub(
                 _FEEDBACK, pmt.from_long(alamouti_ppm_feedback(found.channel))
             )
@@ -178,6 +185,8 @@ def _metadata(found: packet) -> Any:
     fields = {name: pmt.from_double(getattr(found, name)) for name in _NUMBERS}
     fields["sequence"] = pmt.from_long(found.sequence)
     fields["offset"] = pmt.from_long(found.offset)
+    if found.settings:
+        fields["scheme"], fields["settings"] = _described(found.settings)
     if found.channel is not None:
         fields["channel"] = uniform_vector(found.channel)
         fields["channel_shape"] = pmt.to_pmt(found.channel.shape)
@@ -185,6 +194,12 @@ def _metadata(found: packet) -> Any:
     for name, value in fields.items():
         metadata = pmt.dict_add(metadata, pmt.intern(name), value)
     return metadata
+
+
+@lru_cache(16)
+def _described(settings: link_settings) -> tuple[Any, Any]:
+    values = settings_in_use(settings) | {"burst_format": settings.burst_format}
+    return pmt.intern(settings.scheme), pmt.to_pmt(values)
 
 
 def _seconds(time: Any) -> float:

@@ -5,21 +5,32 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+import numpy as np
 import pmt
 
 from .. import _native
-from ..burst._framing import _LEAD, Framer, feedback_states
+from ..burst._framing import LEAD, Framer, feedback_states
 from ..burst._header import MOST_BYTES, SEQUENCES
+from ..burst._schemes import SCHEMES
 from ..burst._settings import checked_settings, link_settings
 from ..runtime._arguments import Array, whole
 from ._radio_feed import LATENCY, Load, RadioFeed, Steps
 from ._radio_time import RadioTime
 
-_PDUS, _FEEDBACK, _TIME = map(pmt.intern, ("pdus", "feedback", "tx_time"))
+_PDUS, _FEEDBACK = pmt.intern("pdus"), pmt.intern("feedback")
+_TIME, _SETTINGS = pmt.intern("tx_time"), pmt.intern("tx_settings")
 _MOST_GAP = 2**30
 _READ_AHEAD = 16  # payloads
+_KEPT_SETTINGS = 32
+
+
+class _Request(NamedTuple):
+    payload: bytes
+    time: RadioTime | None = None
+    framer: Framer | None = None  # unless the block's own settings apply
 
 
 class transmitter(RadioFeed):
@@ -31,6 +42,7 @@ class transmitter(RadioFeed):
     radio, packets that wait share a burst if turning on would take over 5 % of the time.
 
     A PDU's metadata may have a `tx_time`: whole seconds and a fraction, as a tuple or pair.
+    It may have `tx_settings`: a dictionary of link_settings' arguments, for that PDU alone.
 
     For a USRP, give `length_tag`, `clock` and `sample_rate`, and connect the sink's
     `async_msgs` port to this block's. For SoapySDR, give `sample_rate` and `continuous`.
@@ -84,7 +96,7 @@ class transmitter(RadioFeed):
             latency=latency,
             turn_on=turn_on,
             continuous=continuous,
-            own_lead=_LEAD,
+            own_lead=LEAD,
         )
         self._source: Iterator[bytes | None] | None = None
         self._is_live = isinstance(source, Iterator)  # it may wait for its next payload
@@ -94,12 +106,21 @@ class transmitter(RadioFeed):
             )
         self._source_may_wait = self._is_live and not continuous
         self._is_exhausted = False
-        self._states, self._feedback = feedback_states(settings), 0
-        self._queue: deque[tuple[bytes, RadioTime | None]] = deque()
+        self._feedback = 0
+        self._queue: deque[_Request] = deque()
+        self._framer_for = lru_cache(_KEPT_SETTINGS)(_framer_for)
         self._sent = 0
         for port, handler in (_PDUS, self._take_pdu), (_FEEDBACK, self._take_feedback):
             self.message_port_register_in(port)
             self.set_msg_handler(port, handler)
+
+    def set_settings(self, settings: link_settings) -> None:
+        """For the packets that have not begun. Ports that they do not need give zeros."""
+        self._framer = self._fitting(Framer(checked_settings(settings)))
+
+    def _fitting(self, framer: Framer) -> Framer:
+        whole("tx_antennas", framer.settings.tx_antennas, 1, self._outputs.number)
+        return framer
 
     def sent(self) -> int:
         """The packets whose bursts have begun. faults() counts those that were not sent."""
@@ -118,16 +139,29 @@ class transmitter(RadioFeed):
         if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
             self._count("invalid_pdus")
             return
-        given = pmt.PMT_NIL
-        if pmt.is_dict(meta := pmt.car(message)):
-            given = pmt.dict_ref(meta, _TIME, given)
-        time = None
-        if not pmt.is_null(given) and (time := RadioTime.from_pmt(given)) is None:
-            self._count("invalid_pdus", detail="tx_time must be a uint64 and a double")
-        elif len(self._queue) >= self._queue_limit:
+        try:
+            request = self._request(message)
+        except (TypeError, ValueError) as error:
+            self._count("invalid_pdus", detail=str(error))
+            return
+        if len(self._queue) >= self._queue_limit:
             self._count("dropped_pdus", detail=f"queue_limit is {self._queue_limit}")
-        elif self._fits(payload := _native.bytes_of(pmt.cdr(message))):
-            self._queue.append((payload, time))
+        elif self._fits(request.payload):
+            self._queue.append(request)
+
+    def _request(self, pdu: Any) -> _Request:
+        request = _Request(_native.bytes_of(pmt.cdr(pdu)))
+        if pmt.is_null(meta := pmt.car(pdu)) or not pmt.is_dict(meta):
+            return request
+        if not pmt.is_null(given := pmt.dict_ref(meta, _TIME, pmt.PMT_NIL)):
+            if (time := RadioTime.from_pmt(given)) is None:
+                raise ValueError("tx_time must be a uint64 and a double")
+            request = request._replace(time=time)
+        if not pmt.is_null(given := pmt.dict_ref(meta, _SETTINGS, pmt.PMT_NIL)):
+            if not isinstance(values := pmt.to_python(given), dict):
+                raise ValueError("tx_settings must be a dictionary")
+            request = request._replace(framer=self._fitting(self._framer_for(**values)))
+        return request
 
     def _fits(self, payload: bytes) -> bool:
         if len(payload) > MOST_BYTES:
@@ -136,21 +170,22 @@ class transmitter(RadioFeed):
         return len(payload) <= MOST_BYTES
 
     def _take_feedback(self, message: Any) -> None:
-        if pmt.is_integer(message) and 0 <= pmt.to_long(message) < self._states:
+        states = max(row.feedback_states(self._outputs.number) for row in SCHEMES.values())
+        if pmt.is_integer(message) and 0 <= pmt.to_long(message) < states:
             self._feedback = pmt.to_long(message)
         else:
             self._count("invalid_feedback")
 
     def _next_load(self, may_wait: bool) -> Load | None:
         if self._queue:
-            return self._load(*self._queue.popleft(), is_urgent=True)
+            return self._load(self._queue.popleft(), is_urgent=True)
         if self._source is None or (self._source_may_wait and not may_wait):
             return None
         for payload in self._source:
             if payload is None:
                 return None
             if self._fits(payload):
-                return self._load(bytes(payload), None, self._is_live)
+                return self._load(_Request(bytes(payload)), self._is_live)
         self._is_exhausted = True
         return None
 
@@ -165,14 +200,27 @@ class transmitter(RadioFeed):
             self._is_exhausted = True
         return super()._work(input_items, output_items)
 
-    def _load(self, payload: bytes, time: RadioTime | None, is_urgent: bool) -> Load:
-        pieces = self._pieces(payload, self._sent % SEQUENCES)
+    def _load(self, request: _Request, is_urgent: bool) -> Load:
+        framer = request.framer or self._framer
+        pieces = self._pieces(framer, request.payload, self._sent % SEQUENCES)
         self._sent += 1
-        return Load(pieces, self._framer.samples(len(payload)) + self._gap, time, is_urgent)
+        return Load(
+            pieces,
+            framer.samples(len(request.payload)) + self._gap,
+            request.time,
+            is_urgent,
+        )
 
-    def _pieces(self, payload: bytes, sequence: int) -> Steps:
-        yield from self._framer.burst(payload, sequence, self._feedback)
+    def _pieces(self, framer: Framer, payload: bytes, sequence: int) -> Steps:
+        feedback = self._feedback if feedback_states(framer.settings) > 1 else 0
+        unused = self._outputs.number - framer.settings.tx_antennas
+        for piece in framer.burst(payload, sequence, feedback):
+            yield np.pad(piece, ((0, unused), (0, 0))) if unused else piece
         yield from self._zeros(self._gap)
+
+
+def _framer_for(**values: Any) -> Framer:
+    return Framer(link_settings(**values))
 
 
 def _never_waiting(source: Iterable[bytes]) -> Iterator[bytes | None]:

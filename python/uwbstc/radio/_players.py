@@ -63,7 +63,7 @@ class Player(_OneLoad):
 
 
 class Tone(_OneLoad):
-    """At the preamble's level, on every channel."""
+    """At the preamble's full level, on every channel."""
 
     def __init__(
         self,

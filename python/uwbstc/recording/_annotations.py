@@ -16,7 +16,7 @@ from pathlib import Path
 from ..burst._deframing import packet
 from ..burst._framing import Framer
 from ..burst._header import SEQUENCES
-from ..burst._settings import link_settings, settings_in_use
+from ..burst._settings import link_settings, recorded_settings
 from ._archive import Folder, is_archive
 from ._containers import HEAD_BYTES
 from ._samples import PairedRows
@@ -95,7 +95,9 @@ class Annotator:
 
     _FIELDS = 5
 
-    def __init__(self, name: Path, recording: Recording, settings: link_settings) -> None:
+    def __init__(
+        self, name: Path, recording: Recording, settings: link_settings | None
+    ) -> None:
         self.path = sigmf_paths(name)[0]
         self._recording, self._settings = recording, settings
         self._is_new = self.path not in recording.paths
@@ -110,7 +112,6 @@ class Annotator:
                 "annotations need one SigMF recording, or one file of interleaved samples; "
                 "not a collection, an archive or a pipe"
             )
-        self._framer = Framer(settings)
         self._found = array("d")
 
     def __len__(self) -> int:
@@ -118,9 +119,8 @@ class Annotator:
 
     def __call__(self, found: packet) -> None:
         if len(self) < _MOST_ANNOTATIONS:
-            count = len(self._framer.packet_span(len(found.data)))
             self._found.extend(
-                (found.offset, count, found.sequence, found.is_intact, found.snr_db)
+                (found.offset, found.samples, found.sequence, found.is_intact, found.snr_db)
             )
 
     def write(self) -> None:
@@ -160,7 +160,8 @@ class Annotator:
     def _new_document(self) -> Fields:
         recording, file = self._recording, self._recording.files[0]
         fields = global_fields(recording, file.channels, file.datatype)
-        fields["uwbstc:link"] = settings_in_use(self._settings)
+        if self._settings:
+            fields["uwbstc:link"] = recorded_settings(self._settings)
         if file.path.suffix != DATA:
             fields["core:dataset"] = file.path.name
         captures = {capture["core:sample_start"]: capture for capture in recording.captures}

@@ -12,7 +12,6 @@ import numpy as np
 from ..burst._deframing import Deframer, packet
 from ..burst._framing import Framer
 from ..burst._header import MOST_BYTES
-from ..burst._schemes import SCHEMES
 from ..burst._settings import MOST_ANTENNAS, link_settings
 from ..runtime._arguments import Array
 from ._blocks import stored_pieces
@@ -32,6 +31,7 @@ _OFFSET_STEPS = sorted(range(-12, 13), key=abs)
 _RATE_TOLERANCES = (1e-3, 3e-4, 5e-5)
 _OFFSET_TOLERANCE = 0.005  # of the signal's rate
 _PACKETS_TRIED = 4
+_LONG_PACKET = 2**21  # samples; more than 1024 bytes take with any preset
 _CLEARLY_BETTER_DB = 1.5
 _CLEAN_DB = 40  # a file without noise gives any SNR above this
 _NOISE_RMS = 0.5  # of full scale. Bytes that are taken for the wrong integers have 0.58
@@ -41,7 +41,8 @@ class Finding(NamedTuple):
     """A reading that gave a packet's header."""
 
     recording: Recording
-    settings: link_settings
+    #: Those that the receiver was given.
+    settings: link_settings | None
     #: The sample of the recording near which it did.
     place: int
     #: An intact packet that it gave. Without one, it is no cure.
@@ -52,12 +53,12 @@ class Finding(NamedTuple):
     has_images: bool = False
 
 
-def diagnose(recording: Recording, settings: link_settings) -> Finding | None:
+def diagnose(recording: Recording, settings: link_settings | None) -> Finding | None:
     return _Diagnosis(recording, settings).run()
 
 
 class _Diagnosis:
-    def __init__(self, recording: Recording, settings: link_settings) -> None:
+    def __init__(self, recording: Recording, settings: link_settings | None) -> None:
         files = [
             replace(file, content=file.content.excerpt())
             if isinstance(file.content, PipeBytes)
@@ -67,7 +68,7 @@ class _Diagnosis:
         is_whole = files == recording.files or len(files) == 1
         self._stated = replace(recording, files=files if is_whole else files[:1])
         self._settings = settings
-        self._deframers: dict[tuple[link_settings, int], Deframer] = {}
+        self._deframers: dict[tuple[link_settings | None, int], Deframer] = {}
         self._chunks = loudest_chunks(files[0].content, _CHUNKS)
         self._hint: Finding | None = None
 
@@ -196,11 +197,13 @@ class _Diagnosis:
             roundest(trial.offset + error, _OFFSET_TOLERANCE * rate),
             roundest(trial.offset, _OFFSET_TOLERANCE * rate / 100),
         ):
-            if better := self._proved(replace(trial, offset=offset), place, found.settings):
+            if better := self._proved(
+                replace(trial, offset=offset), place, not found.settings
+            ):
                 return better
         return found
 
-    def _deframer(self, settings: link_settings, antennas: int) -> Deframer:
+    def _deframer(self, settings: link_settings | None, antennas: int) -> Deframer:
         if (key := (settings, antennas)) not in self._deframers:
             self._deframers[key] = Deframer(settings, antennas)
         deframer = self._deframers[key]
@@ -227,23 +230,25 @@ class _Diagnosis:
         return bool(deframer.counts["good_headers"] or deframer.counts["other_settings"])
 
     def _proved(
-        self, trial: Recording, place: int, settings: link_settings | None = None
+        self, trial: Recording, place: int, is_open: bool = False
     ) -> Finding | None:
-        """The reading, if it gives an intact packet near this place."""
-        settings = settings or self._settings
+        """The reading, if it gives an intact packet near this place.
+
+        If `is_open`, the packet may have any settings.
+        """
+        settings = None if is_open else self._settings
         if trial.placement().fault():
             return None
         deframer = self._deframer(settings, trial.channels)
-        longest = Framer(settings).samples(MOST_BYTES)
+        longest = Framer(settings).samples(MOST_BYTES) if settings else _LONG_PACKET
         packets = self._packets(trial, place, 2 * longest + REACH, deframer)
         for found in itertools.islice(packets, _PACKETS_TRIED):
             if found.is_intact:
                 return Finding(trial, settings, place, found)
-        if not (mismatch := deframer.mismatch) or settings != self._settings:
+        if not deframer.mismatch or is_open:
             return None
-        self._hint = self._hint or Finding(trial, settings, place, None, mismatch)
-        theirs = [name for name in SCHEMES if f"sent with {name}," in mismatch]
-        return self._proved(trial, place, link_settings(theirs[0])) if theirs else None
+        self._hint = self._hint or Finding(trial, settings, place, None, deframer.mismatch)
+        return self._proved(trial, place, is_open=True) if settings else None
 
 
 def _best(cures: list[Finding]) -> Finding:

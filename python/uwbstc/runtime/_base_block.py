@@ -26,7 +26,7 @@ _FAULTS = {
     "invalid_samples": "an input value is NaN, Inf or beyond 1e12; it is read as 0",
     "invalid_csi": "a cir tag is unusable; it gives no channel knowledge",
     "cut_symbols": "a burst or the stream ends inside a symbol; it is dropped",
-    "invalid_pdus": "a message is no PDU of bytes; it is dropped",
+    "invalid_pdus": "a message is no PDU that can be sent; it is dropped",
     "oversized_pdus": "a payload is too long; it is dropped",
     "dropped_pdus": "PDUs arrive faster than they can be sent; the surplus is dropped",
     "invalid_feedback": "a feedback message names no state; it is ignored",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..burst._schemes import OFDM, PPM, scheme_named
-from ..burst._settings import LinkKeywords, ReceiverSettings, link_settings
+from ..burst._settings import LinkKeywords, ReceiverSettings, link_settings, with_presets
 from ..channel._choice import channel_model
 from ..channel._emulator import SNR_LABELS
 from ..channel._file_settings import FileSettings
@@ -26,6 +26,7 @@ _LONG_LEAD_NS = 50
 _GAUSSIAN: dict[str, Any] = {"unit": "NS", "family": "ppm", "pulse": "gaussian"}
 
 
+@with_presets(level="packet")
 @with_keyword_help
 @dataclass(frozen=True)
 class experiment(FileSettings, LinkKeywords):
@@ -34,7 +35,7 @@ class experiment(FileSettings, LinkKeywords):
     Args:
         scheme, tx_antennas, positions, amplitudes: as in link_settings.
         rx_antennas, fingers: Q and L.
-        detector: the papers' "ml" by default, and "soft" for OFDM.
+        detector: the papers' "ml" by default, "soft" for OFDM, and the best for coded PPM.
         feedback_bits: for three-antenna Alamouti PPM.
         pulse: "gaussian", the papers' real pulse; or "rrc", the packet radio's complex
             one, at 528 MS/s with positions `spacing` samples apart.
@@ -50,7 +51,7 @@ class experiment(FileSettings, LinkKeywords):
         align_links, doppler: as in mimo_channel.
         snr_type: as in channel_emulator.
         level: "slot" calls the kernels on arrays, with ideal timing. "packet" runs the
-            packet radio's flowgraph, with its pulse and training.
+            packet radio's flowgraph, with its pulse and training. A preset implies it.
             "bound" averages a formula for PPM over the channels.
         burst: symbols for each channel realisation. For OFDM a symbol is one bit.
         seed: of the channels, the data and the noise.
@@ -92,9 +93,7 @@ class experiment(FileSettings, LinkKeywords):
     frame: float = setting(
         0.0, "", default_text="so long that no echo reaches the next", **_GAUSSIAN
     )
-    repetitions: int = setting(
-        1, "frames per symbol duration", family="ppm", levels=_WITHOUT_PACKETS
-    )
+    repetitions: int = like(link_settings, "repetitions")
     cancel_echoes: bool = setting(True, "with --frame", group="receiver")
     rate: float = like(ofdm_mode, "rate", default=float(ofdm_mode.rate))
     modulation: str = like(ofdm_mode, "modulation")
@@ -148,7 +147,9 @@ class experiment(FileSettings, LinkKeywords):
         vars(self).update(
             tx_antennas=self.tx_antennas or scheme.tx_antennas,
             positions=self.positions or scheme.positions,
-            detector=scheme.detector(self.detector or "ml"),
+            detector=scheme.detector(
+                self.detector or ("ml" if self.code_rate == "none" else "")
+            ),
             channel=self.channel or scheme.family.channel,
             shadowing=self.shadowing or scheme.family.shadowing,
             burst=self.burst or scheme.family.burst,
