@@ -54,9 +54,11 @@ def _stock_burst() -> Any:
     return _recorded([blocks.vector_source_b(data), *_stock_transmitter()], 1)[0]
 
 
-def receiving(scheme: str, size: int = PACKET_SIZE, samples: int = 20_000_000) -> Any:
+def receiving(
+    scheme: str, size: int = PACKET_SIZE, samples: int = 20_000_000, **settings: Any
+) -> Any:
     """Back-to-back packets on two antennas, with echoes, a carrier offset and noise."""
-    link = uwbstc.link_settings(scheme)
+    link = uwbstc.link_settings(scheme, **settings)
     length = uwbstc.transmitter(link).burst_length(size)
     count = max(1, 500_000 // length)
     channel = uwbstc.mimo_channel(link.tx_antennas, 2, "exponential", sample_type="complex")
@@ -90,6 +92,19 @@ def receivers() -> Iterator[Row]:
     peer, *ours = speeds(stock, *map(receiving, THE_THREE))
     for scheme, speed in zip(THE_THREE, ours, strict=True):
         yield Row(f"2x2 {scheme} receiver / ofdm_rx", "MS/s", speed / 1e6, peer / 1e6, 15)
+
+
+def modes() -> Iterator[str]:
+    yield "Coded and dense PPM: 2x2 receivers, MS/s"
+    for scheme, settings in (
+        ("alamouti-ppm", {"preset": "sturdy"}),
+        ("diff-ppm", {"preset": "sturdy"}),
+        ("alamouti-ppm", {"positions": 8, "spacing": 2}),
+        ("alamouti-ppm", {"preset": "fast"}),
+        ("position-combining", {"preset": "fast"}),
+    ):
+        (speed,) = speeds(receiving(scheme, samples=8_000_000, **settings), runs=3)
+        yield f"  {scheme:20}{settings!s:36}{speed / 1e6:6.1f}"
 
 
 def sending(scheme: str) -> Any:

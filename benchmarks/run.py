@@ -40,7 +40,8 @@ PARTS = {
     for part in (
         *(links.receivers, links.transmitters, kernels.viterbi, kernels.differential),
         *(kernels.sphere, links.emulator, sweep),
-        *(links.schemes, links.latency, links.memory, kernels.scaling, kernels.bandwidth),
+        *(links.schemes, links.modes, links.latency, links.memory),
+        *(kernels.scaling, kernels.bandwidth),
     )
 }
 
