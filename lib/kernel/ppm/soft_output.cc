@@ -30,18 +30,18 @@ int bits_of_alphabet(int alphabet)
 
 void soft_bits(const float* costs, int symbols, int alphabet, float* bits)
 {
-    constexpr float infinity = std::numeric_limits<float>::infinity();
+    constexpr float highest = std::numeric_limits<float>::max();
     const int width = bits_of_alphabet(alphabet);
     std::array<float, max_alphabet / 2> merged;
     for (int k = 0; k < symbols; ++k, costs += alphabet, bits += width) {
         // Values that differ only in the last bit merge, which makes the next bit last.
         const float* values = costs;
         for (int bit = width - 1, size = alphabet; bit >= 0; --bit) {
-            float with_zero = infinity;
-            float with_one = infinity;
+            float with_zero = highest;
+            float with_one = highest;
             for (int v = 0; v < size; v += 2) {
                 const float even = values[v];
-                const float odd = v + 1 < size ? values[v + 1] : infinity;
+                const float odd = v + 1 < size ? values[v + 1] : highest;
                 with_zero = std::min(with_zero, even);
                 with_one = std::min(with_one, odd);
                 merged[v / 2] = std::min(even, odd);
