@@ -15,6 +15,7 @@ from ..runtime._arguments import choice, whole
 from ..sim._experiment import experiment
 from ..sim._sweep import BUDGET, MOST_POINTS, PRECISION, sweep, sweep_point
 from ..sim._sweep_picture import curve_label, draw_sweep
+from ..sim._tally import BATCH
 from ._channel_flags import CHANNEL
 from ._flag import Flag, arguments_of, flags_of, given, integer, option
 from ._flags import PICTURE_TYPES, add_flags, check_output
@@ -48,7 +49,12 @@ _EFFORT = {
     "precision": Flag(
         float, "SHARE", f"of each point's 95%% interval (default: {PRECISION})"
     ),
-    "budget": Flag(integer, "N", f"the most channels for a point (default: {BUDGET})"),
+    "budget": Flag(
+        integer,
+        "N",
+        f"stop a point after this many channels, rounded up to a multiple of {BATCH} "
+        f"(default: {BUDGET})",
+    ),
 } | WORKERS
 
 

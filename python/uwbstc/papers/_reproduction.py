@@ -3,11 +3,11 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor
 from pathlib import Path
 
 from ..sim._engine import check, run_curves
 from ..sim._store import Store
+from ..sim._workers import Workers
 from ._figure import Figure, Paper
 from ._report import all_papers, claims_table, curves_of, picture, write_report
 
@@ -38,7 +38,7 @@ class Reproduction:
 
     def run(
         self,
-        workers: tuple[Executor, int],
+        workers: Workers,
         on_point: Callable[[], None],
         on_figure: Callable[[Figure, float], None],
     ) -> None:

@@ -3,16 +3,18 @@
 
 import uuid
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
+from ._batches import run_batch, trial_for
 from ._experiment import experiment
 from ._store import Store
 from ._tally import BATCH, Tally
-from ._trials import run_batch, trial_for
+from ._workers import Workers
 
 _LEAST_REALISATIONS = 2 * BATCH
 _TASKS_PER_WORKER = 2
+_WAIT_SECONDS = 1  # so that a worker that joins need not wait for another's batch to end
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Curve:
     setup: experiment
     snrs_db: tuple[float, ...]
     precision: float
-    budget: int  # realisations
+    budget: int  # realisations; the last batch runs whole
 
     def is_settled(self, counts: Tally) -> bool:
         if counts.realisations >= self.budget:
@@ -83,11 +85,10 @@ def run_curves(
     curves: Sequence[Curve],
     sweep_id: str,
     store: Store,
-    workers: tuple[Executor, int],
+    workers: Workers,
     on_settled: Callable[[experiment, float], None],
 ) -> None:
     """No two of the curves may have the same settings."""
-    executor, width = workers
     states = [_Progress(curve, store) for curve in curves]
     for state in states:
         for snr_db in state.curve.snrs_db:
@@ -96,25 +97,22 @@ def run_curves(
     running: dict[Future[list[Tally]], tuple[_Progress, int, list[float]]] = {}
     try:
         while any(state.open for state in states):
-            while len(running) < _TASKS_PER_WORKER * width and (
+            while len(running) < _TASKS_PER_WORKER * workers.width() and (
                 waiting := [state for state in states if state.wants_work()]
             ):
                 state = min(waiting, key=lambda state: state.next_to_run)
                 first, snrs_db = state.take_batch()
-                task = executor.submit(
+                task = workers.submit(
                     run_batch, state.curve.setup, sweep_id, first, snrs_db
                 )
                 running[task] = state, first, snrs_db
-            for task in wait(running, return_when=FIRST_COMPLETED).done:
+            for task in wait(running, _WAIT_SECONDS, FIRST_COMPLETED).done:
                 state, first, snrs_db = running.pop(task)
                 for snr_db in state.count(
                     first, dict(zip(snrs_db, task.result(), strict=True))
                 ):
                     on_settled(state.curve.setup, snr_db)
-    except BrokenExecutor:
-        raise OSError(
-            "a worker died, perhaps for lack of memory; run again to go on"
-        ) from None
+            store.save_if_due()
     finally:
         store.save()
         for task in running:

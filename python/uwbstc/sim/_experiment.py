@@ -3,18 +3,12 @@
 
 import warnings
 from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache
 from typing import Any
-
-import numpy as np
 
 from ..burst._schemes import OFDM, PPM, scheme_named
 from ..burst._settings import LinkKeywords, ReceiverSettings, link_settings, with_presets
-from ..channel._choice import channel_model
 from ..channel._emulator import SNR_LABELS
 from ..channel._file_settings import FileSettings
-from ..channel._measured import measured_channel
-from ..channel._mimo import mimo_channel
 from ..ofdm._mode import ofdm_mode
 from ..runtime._setting import check_settings, declared, like, setting, with_keyword_help
 
@@ -22,7 +16,6 @@ LEVELS = ("slot", "packet", "bound")
 PULSE_SAMPLE_RATE = 20e9
 BASEBAND_SAMPLE_RATE = 528e6
 _WITHOUT_PACKETS = ("slot", "bound")
-_LONG_LEAD_NS = 50
 _GAUSSIAN: dict[str, Any] = {"unit": "NS", "family": "ppm", "pulse": "gaussian"}
 
 
@@ -170,51 +163,9 @@ def check_use(setup: experiment) -> None:
             raise ValueError(f"level {setup.level!r} does not take {name}")
         if family is PPM and known.pulse not in ("", setup.pulse):
             raise ValueError(f"pulse {setup.pulse!r} does not take {name}")
-    if setup.level != "packet" and isinstance(model := _model(setup), measured_channel):
-        _warn_of_lead(setup, model)
 
 
 def _usual_levels(name: str) -> tuple[str, ...]:
     """Only packets are made from link_settings: the other levels would ignore a keyword."""
     is_link_only = name in declared(LinkKeywords) and name not in declared(ofdm_mode)
     return ("packet",) if is_link_only else LEVELS
-
-
-#: So that a sweep reads a file, and says what it dropped, only once.
-cached_model = lru_cache(64)(channel_model)
-
-
-def _model(setup: experiment) -> Any:
-    file_options = {
-        name: value
-        for name, known in declared(FileSettings).items()
-        if (value := getattr(setup, name)) != known.default
-    }
-    sizes = setup.channel_rate, setup.antenna_spacing, setup.delay_spread
-    return cached_model(setup.channel, *sizes, **file_options)
-
-
-def _warn_of_lead(setup: experiment, measured: measured_channel) -> None:
-    is_real = scheme_named(setup.scheme).family is PPM and setup.pulse == "gaussian"
-    rate = measured.sample_rate or (PULSE_SAMPLE_RATE if is_real else BASEBAND_SAMPLE_RATE)
-    if (lead_ns := 1e9 * np.abs(measured.taps).argmax(-1).min() / rate) > _LONG_LEAD_NS:
-        warnings.warn(
-            f"the paths of {setup.channel} come after {lead_ns:.0f} ns, but the receiver "
-            "looks from time 0; trim the file, or use level 'packet'",
-            stacklevel=1,
-        )
-
-
-def channel_of(setup: experiment, *, is_complex: bool, seed: int) -> mimo_channel:
-    return mimo_channel(
-        setup.tx_antennas,
-        setup.rx_antennas,
-        _model(setup),
-        sample_rate=BASEBAND_SAMPLE_RATE if is_complex else PULSE_SAMPLE_RATE,
-        sample_type="complex" if is_complex else "real",
-        carrier=setup.channel_carrier,
-        shadowing=setup.shadowing,
-        align_links=setup.align_links,
-        doppler=setup.doppler,
-        seed=seed,
-    )

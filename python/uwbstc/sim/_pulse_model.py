@@ -1,21 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A PPM experiment's channel knowledge and noise, at the Rake's outputs."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..burst._schemes import SCHEMES, PulseCode
 from ..channel._emulator import noise_density
-from ..channel._mimo import mimo_channel
-from ..channel._response import impulse_response
 from ..codes._arrays import alamouti_ppm_feedback
 from ..impulse._interference import collected, shared_noise
 from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
 from ..runtime._arguments import Array, whole, within
-from ..runtime._setting import declared
-from ._experiment import PULSE_SAMPLE_RATE, cached_model, channel_of, experiment
+from ._channels import Channels, channel_part
+from ._experiment import PULSE_SAMPLE_RATE, experiment
 
 _ECHO_NS = 100  # the papers take the echoes to end by then
 _NEARLY_WHITE = 0.05
@@ -28,7 +24,7 @@ def _samples(name: str, nanoseconds: float) -> int:
 
 
 class PulseModel:
-    def __init__(self, setup: experiment, code: PulseCode) -> None:
+    def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
         if setup.doppler:
             raise ValueError("doppler needs level 'packet' for the PPM schemes")
         states = SCHEMES[setup.scheme].feedback_states(code.tx_antennas)
@@ -55,7 +51,7 @@ class PulseModel:
         if self.correlation is not None:
             name = "with shared noise, positions * fingers"
             whole(name, code.positions * setup.fingers, 1, _MOST_SHARED_FINGERS)
-        self._channel_key = _channel_part(setup)
+        self._channels, self._channel_key = channels, channel_part(setup)
         self.realisation(0)
 
     def _timing(self) -> tuple[int, int, int]:
@@ -75,7 +71,7 @@ class PulseModel:
 
     def realisation(self, number: int) -> tuple[Array, int, Array]:
         """The channel knowledge, the feedback state, and each receive antenna's energy."""
-        response = _response(self._channel_key, number)
+        response = self._channels.pulse_response(self._channel_key, number)
         csi = collected(self._waveform, response, self._delays, self._overlap)
         bits = self.setup.feedback_bits
         energy = np.einsum("qpn,qpn->q", response.taps, response.taps.conj()).real
@@ -91,35 +87,3 @@ class PulseModel:
         return noise_density(
             snr_db, self.setup.snr_type, energy, bits, samples, self.is_complex
         )
-
-
-def _channel_part(setup: experiment) -> experiment:
-    """Without the settings that leave the channels alone, so that curves can share them."""
-    channel = {
-        name: getattr(setup, name)
-        for name, known in declared(experiment).items()
-        if known.group == "channel"
-    }
-    return experiment(
-        tx_antennas=setup.tx_antennas,
-        rx_antennas=setup.rx_antennas,
-        pulse=setup.pulse,
-        **channel,
-    )
-
-
-@lru_cache(16)
-def _channel(key: experiment) -> mimo_channel:
-    return channel_of(key, is_complex=key.pulse == "rrc", seed=key.seed)
-
-
-@lru_cache(128)  # curves on the same channels take their batches side by side
-def _response(key: experiment, number: int) -> impulse_response:
-    return _channel(key).response(number)
-
-
-def forget_channels() -> None:
-    """A file of responses may have changed since an earlier sweep."""
-    cached_model.cache_clear()
-    _channel.cache_clear()
-    _response.cache_clear()

@@ -54,6 +54,7 @@ class Store:
     def __init__(self, path: Path | None, in_table: Collection[experiment] = ()) -> None:
         self._in_table = set(in_table)
         self._path, self._saved_at = path, time.monotonic()
+        self._has_news = False
         self.counts: Counts = read_counts(path, VERSION) if path and path.exists() else {}
         for setup in in_table:  # or the order would be that in which workers finish
             self.counts.setdefault(setup, {})
@@ -63,7 +64,10 @@ class Store:
 
     def add(self, setup: experiment, snr_db: float, batch: Tally) -> None:
         self.counts.setdefault(setup, {})[snr_db] = self.get(setup, snr_db) + batch
-        if time.monotonic() > self._saved_at + _SAVE_SECONDS:
+        self._has_news = True
+
+    def save_if_due(self) -> None:
+        if self._has_news and time.monotonic() > self._saved_at + _SAVE_SECONDS:
             self.save()
 
     def save(self) -> None:
@@ -83,4 +87,4 @@ class Store:
             partial = self._path.with_name(f"{self._path.name}.partial")
             partial.write_text(json.dumps(document, indent=1) + "\n")
             partial.replace(self._path)
-        self._saved_at = time.monotonic()
+        self._saved_at, self._has_news = time.monotonic(), False

@@ -70,7 +70,7 @@ def sweep(
         experiments: one, or several curves.
         snr_db: one value or several.
         precision: a point stops once its interval is within this share of its SER.
-        budget: or after this many channel realisations, in batches of 50.
+        budget: or after this many channel realisations, rounded up to a multiple of 50.
         output: a CSV file. The settings and counts go beside it, with the ending .json;
             a sweep that finds them there goes on from them.
         workers: processes; 0 means one for each core.

@@ -5,9 +5,8 @@ A realisation's channel, data and noise depend only on the seed and its number, 
 results do not depend on who computes them, or on which other SNRs are asked for.
 """
 
-import warnings
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -29,9 +28,10 @@ from ..runtime._arguments import Array, whole
 from ..runtime._kernels import encode, run_kernel
 from ..runtime._setting import converted
 from ._bounds import DifferentialBound, UnionBound
-from ._experiment import channel_of, check_use, experiment
-from ._pulse_model import PulseModel, forget_channels
-from ._tally import BATCH, Tally, bits_per_error, label_errors, tally
+from ._channels import Channels
+from ._experiment import check_use, experiment
+from ._pulse_model import PulseModel
+from ._tally import Tally, bits_per_error, label_errors, tally
 
 _MOST_FINGER_VALUES = 2**24  # in one burst
 _NOISE_VALUES = 2**20  # drawn at once
@@ -54,8 +54,8 @@ def _tallies(errors: Array, symbols: int, bits: float) -> list[Tally]:
 
 
 class _Slots:
-    def __init__(self, setup: experiment, code: PulseCode) -> None:
-        self._model, self._code = PulseModel(setup, code), code
+    def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
+        self._model, self._code = PulseModel(setup, code, channels), code
         codewords = -(-setup.burst // code.symbols)
         # With short frames the first codewords meet fewer echoes, so they do not count.
         self._skipped = 10 * code.symbols if setup.frame else 0
@@ -129,8 +129,8 @@ class _Slots:
 
 
 class _Bound:
-    def __init__(self, setup: experiment, code: PulseCode) -> None:
-        self._model = PulseModel(setup, code)
+    def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
+        self._model = PulseModel(setup, code, channels)
         self._formula = (UnionBound if code.is_coherent else DifferentialBound)(self._model)
         if setup.snr_type == "received":
             raise ValueError("a bound needs snr_type 'ebn0' or 'esn0'")
@@ -147,7 +147,7 @@ class _Bound:
 
 
 class _Tones:
-    def __init__(self, setup: experiment) -> None:
+    def __init__(self, setup: experiment, channels: Channels) -> None:
         if setup.level == "bound":
             raise ValueError(f"{setup.scheme} has no bound; only the PPM schemes have")
         mode = converted(setup, ofdm_mode)
@@ -158,7 +158,7 @@ class _Tones:
             mode.tx_antennas,
         )
         self._setup, self._mode = setup, mode
-        self._channel = channel_of(setup, is_complex=True, seed=setup.seed)
+        self._channel = channels.series(setup, is_complex=True, seed=setup.seed)
         self._offsets = sorted(set(mode.hop_offsets))
         self._hops = [self._offsets.index(offset) for offset in mode.hop_offsets]
         self._sizes = mode.bits_per_tone, mode.samples_per_tone
@@ -200,7 +200,7 @@ class _Tones:
 
 
 class _Packets:
-    def __init__(self, setup: experiment) -> None:
+    def __init__(self, setup: experiment, channels: Channels) -> None:
         self._setup, self._link = setup, converted(setup, link_settings)
         code = pulse_code(self._link)
         self._alphabet = code.alphabet if code else 2
@@ -208,12 +208,13 @@ class _Packets:
         length = max(1, round(setup.burst * np.log2(self._alphabet) / 8))
         self._length = whole("a burst's bytes", length, 1, MOST_BYTES)
         Deframer(self._link, setup.rx_antennas, setup.fingers, setup.detector)
-        channel_of(setup, is_complex=True, seed=0)
+        self._channels = channels
+        channels.series(setup, is_complex=True, seed=0)
 
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         setup, rng = self._setup, _rng(self._setup, numbers[0])
         payloads = [rng.bytes(self._length) for _ in numbers]
-        channel = channel_of(setup, is_complex=True, seed=int(rng.integers(2**62)))
+        channel = self._channels.series(setup, is_complex=True, seed=int(rng.integers(2**62)))
         options = {"fingers": setup.fingers, "detector": setup.detector}
         errors = [
             [
@@ -238,30 +239,14 @@ class _Packets:
         return symbols, int(np.unpackbits(one ^ other).sum())
 
 
-@lru_cache(64)
-def trial_for(setup: experiment, sweep_id: str) -> Trial:
-    """Raises ValueError for what cannot run. Nothing is kept from another sweep."""
-    _begin_sweep(sweep_id)
+def new_trial(setup: experiment, channels: Channels) -> Trial:
+    """Raises ValueError for what cannot run. Only one thread may use the result."""
     check_use(setup)
+    channels.warn_of_lead(setup)
     if setup.level == "packet":
-        return _Packets(setup)
+        return _Packets(setup, channels)
     build = SCHEMES[setup.scheme].pulse_code
     if build is None:
-        return _Tones(setup)
+        return _Tones(setup, channels)
     code = build(setup.tx_antennas, setup.positions, setup.amplitudes)
-    return (_Bound if setup.level == "bound" else _Slots)(setup, code)
-
-
-@lru_cache(1)
-def _begin_sweep(sweep_id: str) -> None:
-    forget_channels()
-
-
-def run_batch(
-    setup: experiment, sweep_id: str, first: int, snrs_db: Sequence[float]
-) -> list[Tally]:
-    if not snrs_db:
-        return []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the check before the sweep gave them
-        return trial_for(setup, sweep_id)(range(first, first + BATCH), snrs_db)
+    return (_Bound if setup.level == "bound" else _Slots)(setup, code, channels)

@@ -5,39 +5,62 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import Any, Protocol, TypeVar
 
 from ..runtime._arguments import whole
 from ..runtime._interrupts import interrupt_deferred
+from ._cluster import open_cluster
 
-_CONNECT_SECONDS = 10
+_T = TypeVar("_T")
+
+
+class Workers(Protocol):
+    def width(self) -> int:
+        """How many tasks they can now run at once."""
+
+    def submit(self, function: Callable[..., _T], /, *arguments: Any) -> Future[_T]: ...
+
+
+class _Processes(ProcessPoolExecutor):
+    def __init__(self, count: int) -> None:
+        # Forking lets a script or a notebook sweep without a guard around its main code.
+        super().__init__(count, multiprocessing.get_context("fork"), _prepare_worker)
+        self._count = count
+
+    def width(self) -> int:
+        return self._count
 
 
 @contextmanager
-def open_workers(workers: int, scheduler: str) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many tasks it runs at once. 0 workers means every core."""
+def open_workers(workers: int, scheduler: str) -> Iterator[Workers]:
+    """0 workers means every core. The loss of workers becomes an OSError."""
     if scheduler:
-        with _cluster(scheduler) as opened:
-            yield opened
+        with open_cluster(scheduler) as cluster:
+            yield cluster
         return
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     )
-    count = whole("workers", workers, 0, 1024) or cores or 1
-    # Forking lets a script or a notebook sweep without a guard around its main code.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
+    pool = _Processes(whole("workers", workers, 0, 1024) or cores or 1)
     try:
         with interrupt_deferred():
             pool.submit(int).result()  # the first task forks every worker
-        yield pool, count
+        yield pool
+    except BrokenExecutor:
+        raise OSError(
+            "a worker died, perhaps for lack of memory; run again to go on"
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    warnings.simplefilter("ignore", UserWarning)  # the check before the sweep gave them
 
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -45,13 +68,3 @@ def _prepare_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("a scheduler needs Dask; install python3-distributed") from None
-    with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-        yield client.get_executor(pure=False), max(1, sum(client.nthreads().values()))
