@@ -116,7 +116,7 @@ def finger_noise(
         noise = white(durations, is_complex)
     elif len(blocks) == 1:
         needs_complex = is_complex or np.iscomplexobj(blocks[0])
-        noise = white(durations, needs_complex) @ _factors(blocks[0])[0].T
+        noise = white(durations, needs_complex) @ _square_roots(blocks[0])[0].T
     else:
         # Across durations the noise is stationary, so it is independent across frequencies.
         lags, length = (
@@ -128,7 +128,7 @@ def finger_noise(
         for start in range(0, length, step):
             frequencies = np.arange(start, min(length, start + step)) / length
             turns = np.exp(-2j * np.pi * np.outer(frequencies, lags))
-            factors = _factors(np.tensordot(turns, np.concatenate(blocks), axes=1))
+            factors = _square_roots(np.tensordot(turns, np.concatenate(blocks), axes=1))
             noise[start : start + step] = noise[start : start + step] @ factors.swapaxes(
                 1, 2
             )
@@ -141,6 +141,12 @@ def finger_noise(
     return noise.reshape(antennas, -1, fingers)
 
 
-def _factors(covariances: Array) -> Array:
+def _square_roots(covariances: Array) -> Array:
+    """The Hermitian ones, which are unique.
+
+    Eigenvectors are not: those of equal powers depend on LAPACK's number of threads, and
+    so would the noise that a seed gives.
+    """
     powers, vectors = np.linalg.eigh(covariances)
-    return np.asarray(vectors * np.sqrt(np.maximum(powers, 0))[:, None])
+    scaled = vectors * np.sqrt(np.maximum(powers, 0))[:, None]
+    return np.asarray(scaled @ vectors.conj().swapaxes(1, 2))
