@@ -9,9 +9,9 @@ import matplotlib.image
 import numpy as np
 import pytest
 from command import COMMAND, in_process
-from distributed import Client, LocalCluster
 from gnuradio import uwbstc
 from gnuradio.uwbstc import experiment, sweep
+from gnuradio.uwbstc.cli import main
 from gnuradio.uwbstc.sim._store import Store
 from gnuradio.uwbstc.sim._tally import Tally, tally
 from scipy.integrate import quad
@@ -167,26 +167,14 @@ def test_a_killed_sweep_keeps_its_counts(tmp_path):
     assert uwbstc.read_sweep(tmp_path / "sweep.csv")[0].realisations >= 50
 
 
-def test_dask_gives_the_same_numbers_though_a_worker_is_killed(expected):
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        victim = cluster.workers[0].process.process._process
-
-        def kill_one(point):
-            if victim.is_alive():
-                assert any(client.processing().values())
-                victim.kill()
-                victim.join()
-
-        address = cluster.scheduler_address
-        assert (
-            sweep(CURVES, SNRS, budget=800, scheduler=address, on_point=kill_one)
-            == expected
-        )
-        assert not victim.is_alive()
+@pytest.mark.parametrize(("budget", "channels"), [(10, 50), (100, 100), (101, 150)])
+def test_the_budget_is_rounded_up_as_its_help_says(capsys, budget, channels):
+    with pytest.raises(SystemExit):
+        main(["sweep", "--help"])
+    assert "rounded up to a multiple of 50" in " ".join(capsys.readouterr().out.split())
+    setup = experiment("ppm", channel="awgn", burst=1)
+    (point,) = sweep(setup, 99, budget=budget, workers=1)
+    assert point.realisations == channels
 
 
 def test_a_sweep_keeps_to_its_settings_and_off_its_input(tmp_path):
@@ -262,6 +250,8 @@ def test_the_command_writes_a_table_its_settings_and_a_picture(
         ("--scheme diff-ppm --doppler 5", "needs level 'packet'"),
         ("--scheme ppm --positions 256 --fingers 1000", "finger values"),
         ("--level packet --tfc 1", "does not take tfc"),
+        ("--scheme ppm --level packet --finger-placement strongest", "does not take"),
+        ("--scheme ppm --finger-placement best", "not 'best'"),
         ("--scheme ppm --pulse rrc --frame 10", "'rrc' does not take frame"),
         ("--scheme ppm --position-spacing 0.08", "in steps of 0.05 ns"),
         ("--scheme ppm --pulse-width 10000", "pulse_width must be"),

@@ -53,6 +53,7 @@ class mimo_channel:
             room's is always common, and the other models have none.
         align_links: measure time from each link's first ray. If False, the links of
             cm2 to cm4 begin at random times, and measured ones keep their relative delays.
+            In a room, time then counts from each receive antenna's first ray.
         tx_gains: an amplitude for each transmit antenna; 0 is a dead one.
         doppler: the largest Doppler shift at the carrier, in Hz. Each ray turns at this
             rate times the cosine of its direction. It needs complex samples.
@@ -147,7 +148,8 @@ class mimo_channel:
     def _room(self, room: room_channel, number: int, offset: float) -> list[Array]:
         rng = self._rng(number)
         shadow = self._shadow_gain(rng.normal())
-        delays, gains = draw_room(room, self.tx_antennas, self.rx_antennas, rng)
+        antennas = self.tx_antennas, self.rx_antennas
+        delays, gains = draw_room(room, *antennas, self._align_links, rng)
         parts = self._by_direction(gains * shadow, number, 0, 0)
         return [
             self._sampled(link, parts, offset) for link in delays.reshape(-1, len(gains))

@@ -58,16 +58,31 @@ class room_channel:
 
 
 def draw_room(
-    room: room_channel, tx_antennas: int, rx_antennas: int, rng: np.random.Generator
+    room: room_channel,
+    tx_antennas: int,
+    rx_antennas: int,
+    align_links: bool,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Delays (Q, P, rays) in seconds from the earliest, and the gains that links share."""
-    delays, gains, leaving, arriving = _with_clusters(*_echoes(room, rng), rng)
+    """Delays (Q, P, rays) in seconds, and the gains that the links share.
+
+    Time counts from each link's first echo, or else from each receive antenna's: a receiver
+    can time its antennas one by one, but each hears all transmit antennas at once.
+    """
+    echoes = _echoes(room, rng)
+    delays, gains, leaving, arriving = _with_clusters(*echoes, rng)
     tx_axis, rx_axis = ([math.cos(a), math.sin(a), 0] for a in rng.uniform(0, 2 * np.pi, 2))
     step = room.antenna_spacing / LIGHT_SPEED
     tx_lead = np.arange(tx_antennas)[:, None] * step * (leaving @ tx_axis)
     rx_lead = np.arange(rx_antennas)[:, None, None] * step * (arriving @ rx_axis)
     delays = delays - tx_lead - rx_lead
-    return delays - delays.min(), gains / np.linalg.norm(gains)
+    first = delays[..., : len(echoes[0])].min(axis=2, keepdims=True)
+    # Away from the first antennas, a scattered ray's lead can put it before the shortest
+    # path. It comes as long after it instead, so that every link begins with an echo.
+    delays = np.abs(delays - first)
+    if not align_links:
+        delays += first - first.min(axis=1, keepdims=True)
+    return delays, gains / np.linalg.norm(gains)
 
 
 def _echoes(

@@ -10,7 +10,7 @@ from ..burst._schemes import SCHEMES
 from ..impulse._slot_model import duration_matrix
 from ..runtime._arguments import MAX_SAMPLES, Array, whole
 from ..runtime._kernels import encode
-from ._pulse_model import PulseModel
+from ._pulse_model import PulseModel, Realisation
 
 _MOST_CODEWORDS = 4096
 _SENT_CODEWORDS = 16  # drawn for each channel, if there are more
@@ -21,17 +21,15 @@ class DifferentialBound:
 
     def __init__(self, model: PulseModel) -> None:
         setup, scheme = model.setup, SCHEMES[model.setup.scheme]
-        overlaps = model.realisation(0)[0].ndim > 3
+        overlaps = model.realisation(0).csi.ndim > 3
         if not scheme.has_differential_bound or setup.detector != "ml" or overlaps:
             raise ValueError(
                 "the differential bound is for diff-ppm with 'ml', without overlap"
             )
         self._positions = setup.positions
 
-    def __call__(
-        self, csi: Array, state: int, n0: Array, rng: np.random.Generator
-    ) -> Array:
-        h = csi.reshape(-1, csi.shape[2])
+    def __call__(self, drawn: Realisation, n0: Array, rng: np.random.Generator) -> Array:
+        h = drawn.csi.reshape(-1, drawn.csi.shape[2])
         h = np.vstack([h.real, h.imag]) if np.iscomplexobj(h) else h
         gram, antennas = h.T @ h, h.shape[1]
         margins = gram.trace() - np.array([0, *map(gram.trace, range(1, antennas))])
@@ -61,10 +59,18 @@ class UnionBound:
             [*itertools.product(range(code.alphabet), repeat=code.symbols)]
         )
         self._slots: dict[int, Array] = {}
-        self._weights = None
-        if model.correlation is not None:
-            shared = duration_matrix(model.correlation[None], code.positions)[0]
+        self._correlation: Array | None = None
+        self._weights = np.ones((1, 1))
+
+    def _weighted(self, channel: Array, correlation: Array | None) -> Array:
+        """By the inverse of the noise's covariance, which fixed fingers never change."""
+        if correlation is None:
+            return channel
+        if correlation is not self._correlation:
+            shared = duration_matrix(correlation[None], self._code.positions)[0]
             self._weights = np.linalg.pinv(shared, 1e-6, hermitian=True)
+            self._correlation = correlation
+        return np.asarray(self._weights @ channel)
 
     def _codewords(self, state: int) -> Array:
         """By codeword and duration, the slots of all antennas."""
@@ -77,13 +83,11 @@ class UnionBound:
             self._slots[state] = slots.transpose(1, 2, 3, 0).reshape(*slots.shape[1:3], -1)
         return self._slots[state]
 
-    def __call__(
-        self, csi: Array, state: int, n0: Array, rng: np.random.Generator
-    ) -> Array:
-        channel = duration_matrix(csi, self._code.positions)
-        weighted = channel if self._weights is None else self._weights @ channel
+    def __call__(self, drawn: Realisation, n0: Array, rng: np.random.Generator) -> Array:
+        channel = duration_matrix(drawn.csi, self._code.positions)
+        weighted = self._weighted(channel, drawn.correlation)
         gram = np.einsum("qfa,qfb->ab", channel.conj(), weighted).real
-        words = self._codewords(state)
+        words = self._codewords(drawn.state)
         sent = rng.permutation(len(words))[:_SENT_CODEWORDS]
         matched, words = (
             (words @ gram).reshape(len(words), -1),

@@ -133,6 +133,15 @@ class experiment(FileSettings, LinkKeywords):
     channel_carrier: float = setting(
         3.96e9, "mimo_channel's carrier, in Hz", group="channel"
     )
+    finger_placement: str = setting(
+        "grid",
+        "evenly from time 0, or on the strongest paths, as packets always have them",
+        choices=("grid", "strongest"),
+        unit="grid|strongest",
+        group="receiver",
+        family="ppm",
+        levels=_WITHOUT_PACKETS,
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)

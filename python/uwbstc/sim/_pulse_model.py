@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A PPM experiment's channel knowledge and noise, at the Rake's outputs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..burst._schemes import SCHEMES, PulseCode
 from ..channel._emulator import noise_density
 from ..codes._arrays import alamouti_ppm_feedback
 from ..impulse._interference import collected, shared_noise
+from ..impulse._placement import strongest_delays
 from ..impulse._pulses import gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
-from ..runtime._arguments import Array, whole, within
+from ..runtime._arguments import MAX_SAMPLES, Array, whole, within
 from ._channels import Channels, channel_part
 from ._experiment import PULSE_SAMPLE_RATE, experiment
 
@@ -21,6 +24,13 @@ _MOST_SHARED_FINGERS = 2048
 def _samples(name: str, nanoseconds: float) -> int:
     samples = within(name, nanoseconds, 0.05, 1e4) * 1e-9 * PULSE_SAMPLE_RATE
     return whole(f"{name}, in steps of 0.05 ns,", samples, 1)
+
+
+class Realisation(NamedTuple):
+    csi: Array
+    state: int  # of the feedback
+    energy: Array  # at each receive antenna
+    correlation: Array | None  # of the fingers' noise, if they share any
 
 
 class PulseModel:
@@ -42,15 +52,13 @@ class PulseModel:
         self._waveform = ppm_waveform(
             code.positions, pulse, step, frame_length=frame, repetitions=setup.repetitions
         )
-        self._delays = finger_step * np.arange(whole("fingers", setup.fingers, 1, 1024))
-        shared = shared_noise(self._waveform, self._delays, self._overlap)
-        white = np.zeros_like(shared)
-        white[(..., *(size // 2 for size in shared.shape[2:]))] = np.eye(setup.fingers)
-        #: None if the fingers share no noise.
-        self.correlation = None if np.abs(shared - white).max() < _NEARLY_WHITE else shared
-        if self.correlation is not None:
-            name = "with shared noise, positions * fingers"
-            whole(name, code.positions * setup.fingers, 1, _MOST_SHARED_FINGERS)
+        self.has_fixed_fingers = setup.finger_placement == "grid"
+        self._finger_step = finger_step
+        self._grid = finger_step * np.arange(whole("fingers", setup.fingers, 1, 1024))
+        #: As in a Realisation, for fixed fingers.
+        self.grid_correlation = self._correlation(self._grid)
+        # A later finger would hear the next position or frame, and not an echo.
+        self._span = step if self._overlap == "none" else frame or MAX_SAMPLES
         self._channels, self._channel_key = channels, channel_part(setup)
         self.realisation(0)
 
@@ -69,16 +77,32 @@ class PulseModel:
             _samples("frame", setup.frame) if setup.frame else 0,
         )
 
-    def realisation(self, number: int) -> tuple[Array, int, Array]:
-        """The channel knowledge, the feedback state, and each receive antenna's energy."""
+    def _correlation(self, delays: Array) -> Array | None:
+        shared = shared_noise(self._waveform, delays, self._overlap)
+        white = np.zeros_like(shared)
+        white[(..., *(size // 2 for size in shared.shape[2:]))] = np.eye(len(delays))
+        if np.abs(shared - white).max() < _NEARLY_WHITE:
+            return None
+        name = "with shared noise, positions * fingers"
+        whole(name, self.code.positions * len(delays), 1, _MOST_SHARED_FINGERS)
+        return shared
+
+    def realisation(self, number: int) -> Realisation:
         response = self._channels.pulse_response(self._channel_key, number)
-        csi = collected(self._waveform, response, self._delays, self._overlap)
+        delays, correlation = self._grid, self.grid_correlation
+        if not self.has_fixed_fingers:
+            delays = strongest_delays(
+                self._waveform, response, len(delays), self._finger_step, self._span
+            )
+            correlation = self._correlation(delays)
+        csi = collected(self._waveform, response, delays, self._overlap)
         bits = self.setup.feedback_bits
         energy = np.einsum("qpn,qpn->q", response.taps, response.taps.conj()).real
-        return (
+        return Realisation(
             csi,
             alamouti_ppm_feedback(csi, bits) if bits else 0,
             energy / self.code.tx_antennas,
+            correlation,
         )
 
     def n0(self, snr_db: float, energy: Array) -> Array:

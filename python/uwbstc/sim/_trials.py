@@ -30,7 +30,7 @@ from ..runtime._setting import converted
 from ._bounds import DifferentialBound, UnionBound
 from ._channels import Channels
 from ._experiment import check_use, experiment
-from ._pulse_model import PulseModel
+from ._pulse_model import PulseModel, Realisation
 from ._tally import Tally, bits_per_error, label_errors, tally
 
 _MOST_FINGER_VALUES = 2**24  # in one burst
@@ -74,51 +74,63 @@ class _Slots:
             _MOST_FINGER_VALUES,
         )
         self._encoder, self._decoder = cache(code.encoder), cache(self._make_decoder)
-        if isinstance(decoder := self._decoder(0), _native.coherent_decoder):
-            decoder.set_csi(self._model.realisation(0)[0])
+        self._decoder_on(self._model.realisation(0))
 
-    def _make_decoder(self, state: int) -> _native.coder:
+    def _make_decoder(self, state: int, shares_noise: bool) -> _native.coder:
         setup, model = self._model.setup, self._model
         kind = "complex" if model.is_complex else "real"
         layout = _native.finger_layout(setup.rx_antennas, setup.fingers, kind)
         options = _native.search_options(_native.MAX_NODES, setup.cancel_echoes)
         decoder = self._code.decoder(layout, setup.detector, options, state)
-        if isinstance(decoder, _native.coherent_decoder) and model.correlation is not None:
-            decoder.set_noise_correlation(model.correlation)
+        fixed = model.grid_correlation if model.has_fixed_fingers else None
+        if isinstance(decoder, _native.coherent_decoder) and fixed is not None:
+            decoder.set_noise_correlation(fixed)
+        return decoder
+
+    def _decoder_on(self, drawn: Realisation) -> _native.coder:
+        # A decoder cannot forget a correlation, so white noise has its own.
+        decoder = self._decoder(drawn.state, drawn.correlation is not None)
+        if isinstance(decoder, _native.coherent_decoder):
+            if drawn.correlation is not None and not self._model.has_fixed_fingers:
+                decoder.set_noise_correlation(drawn.correlation)
+            decoder.set_csi(drawn.csi)
         return decoder
 
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         model, code = self._model, self._code
         durations, antennas, *rest = self._shape
+        # The realisations of a group have the same noise correlation.
         step = max(1, _NOISE_VALUES // int(np.prod(self._shape)))
+        step = step if model.has_fixed_fingers else 1
         errors = []
         for start in range(0, len(numbers), step):
-            group = numbers[start : start + step]
-            rng = _rng(model.setup, group[0])
+            group = [model.realisation(n) for n in numbers[start : start + step]]
+            rng = _rng(model.setup, numbers[start])
             shape = (durations, antennas * len(group), *rest)
-            noise = finger_noise(shape, model.correlation, model.is_complex, rng)
-            for number, part in zip(group, np.split(noise, len(group)), strict=True):
-                errors.append(self._burst(number, part, snrs_db, rng))
+            noise = finger_noise(shape, group[0].correlation, model.is_complex, rng)
+            for drawn, part in zip(group, np.split(noise, len(group)), strict=True):
+                errors.append(self._burst(drawn, part, snrs_db, rng))
         return _tallies(
             np.array(errors), self._symbols, self._symbols * np.log2(code.alphabet)
         )
 
     def _burst(
-        self, number: int, noise: Array, snrs_db: Sequence[float], rng: np.random.Generator
+        self,
+        drawn: Realisation,
+        noise: Array,
+        snrs_db: Sequence[float],
+        rng: np.random.Generator,
     ) -> list[tuple[int, float]]:
         model, code = self._model, self._code
-        csi, state, energy = model.realisation(number)
         sent = rng.integers(
             code.alphabet, size=self._skipped + self._symbols, dtype=np.uint8
         )
-        slots = encode(self._encoder(state), "symbols", sent, np.float32)
-        clean = noiseless_fingers(slots, csi, code.positions)
-        decoder = self._decoder(state)
-        if isinstance(decoder, _native.coherent_decoder):
-            decoder.set_csi(csi)
+        slots = encode(self._encoder(drawn.state), "symbols", sent, np.float32)
+        clean = noiseless_fingers(slots, drawn.csi, code.positions)
+        decoder = self._decoder_on(drawn)
         errors = []
         for snr_db in snrs_db:
-            deviations = np.sqrt(model.n0(snr_db, energy) / 2, dtype=np.float32)
+            deviations = np.sqrt(model.n0(snr_db, drawn.energy) / 2, dtype=np.float32)
             decoded = run_kernel(
                 decoder, clean + deviations[:, None, None] * noise, np.uint8
             )[0]
@@ -138,9 +150,10 @@ class _Bound:
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         model, rng = self._model, _rng(self._model.setup, numbers[0])
         n0 = np.concatenate([model.n0(snr_db, np.ones(1)) for snr_db in snrs_db])
-        rates = np.array(
-            [self._formula(*model.realisation(n)[:2], n0, rng) for n in numbers]
-        )
+        rates = np.array([self._formula(model.realisation(n), n0, rng) for n in numbers])
+        # The last digits depend on LAPACK's number of threads, so keep only seven.
+        mantissas, exponents = np.frexp(rates)
+        rates = np.ldexp(mantissas.astype(np.float32).astype(float), exponents)
         alphabet = model.code.alphabet
         errors = rates.clip(1e-100, 1)[..., None] * [1, bits_per_error(alphabet)]
         return _tallies(errors, 1, np.log2(alphabet))
@@ -214,7 +227,9 @@ class _Packets:
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         setup, rng = self._setup, _rng(self._setup, numbers[0])
         payloads = [rng.bytes(self._length) for _ in numbers]
-        channel = self._channels.series(setup, is_complex=True, seed=int(rng.integers(2**62)))
+        channel = self._channels.series(
+            setup, is_complex=True, seed=int(rng.integers(2**62))
+        )
         options = {"fingers": setup.fingers, "detector": setup.detector}
         errors = [
             [
