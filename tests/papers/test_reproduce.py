@@ -5,6 +5,7 @@ import matplotlib.image
 import pytest
 from command import in_process
 from gnuradio import uwbstc
+from gnuradio.uwbstc.papers import _antenna_codes
 from gnuradio.uwbstc.papers._figure import Results, gain_claim, over_snr, rate_claim
 from gnuradio.uwbstc.papers._report import all_papers, curves_of
 from gnuradio.uwbstc.sim._engine import check
@@ -37,7 +38,8 @@ def test_claims_are_read_from_the_curves():
     assert not floor._replace(paper=1.6e-5).agrees(floor.measure(results))
 
 
-def test_the_command_writes_a_figure_and_its_claims(tmp_path):
+def test_the_command_writes_a_figure_and_its_claims(tmp_path, monkeypatch):
+    monkeypatch.setattr(_antenna_codes, "SOME", 100)
     assert in_process(tmp_path, "reproduce full-rate-6 -o out").returncode == 0
     assert in_process(tmp_path, "reproduce antenna-9 -o out").returncode == 0
     assert (tmp_path / "out/README.md").read_text().count("| above 0 |") == 2

@@ -12,7 +12,6 @@ from ..sim._experiment import experiment
 from ..sim._tally import Rate
 from ._figure import (
     FEW,
-    OWN_ROOM,
     SOME,
     Claim,
     Figure,
@@ -209,15 +208,10 @@ def _room() -> Figure:
             )
             name = size(setup) + (f", {centimetres} cm" if p > 1 else "")
             curves.append(
-                over_snr(name, setup, range(0, 37, 3), FEW, f"L = {fingers}").bound()
+                over_snr(name, setup, range(0, 37, 3), 2 * SOME, f"L = {fingers}").bound()
             )
     claim = gain_claim(
-        "Gain at 10 cm over 5 cm, 2x2, 10 fingers",
-        None,
-        curves[7],
-        curves[6],
-        1e-3,
-        OWN_ROOM,
+        "Gain at 10 cm over 5 cm, 2x2, 10 fingers", None, curves[7], curves[6], 1e-3
     )
     return Figure("antenna-9", "antenna permutation, 4-PPM, in our room", curves, [claim])
 

@@ -7,7 +7,6 @@ from ..sim._experiment import experiment
 from ._figure import (
     FEW,
     MANY,
-    OWN_ROOM,
     SOME,
     Figure,
     Paper,
@@ -143,16 +142,14 @@ def _room() -> Figure:
             _code(p, 2, 10, p), channel="room", antenna_spacing=centimetres / 100
         )
         name = size(setup) + (f", {centimetres} cm" if p > 1 else "")
-        curves.append(
-            over_snr(name, setup, range(10, 39, 2), 2 * SOME if p == 2 else FEW).bound()
-        )
+        # One budget for all, or only some curves would meet the deepest shadows.
+        curves.append(over_snr(name, setup, range(10, 39, 2), 2 * SOME).bound())
     claim = gain_claim(
         "Loss at 5 cm against 10 cm, 2x2 (the paper's at 1e-6)",
         0.75,
         curves[2],
         curves[1],
         1e-4,
-        OWN_ROOM,
     )
     return Figure("diff-ppm-8", "2-PPM, 10 fingers, in our room", curves, [claim])
 

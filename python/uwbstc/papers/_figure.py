@@ -15,7 +15,6 @@ from ..sim._tally import Rate
 
 _DB_TOLERANCE, _FACTOR_TOLERANCE = 0.5, 1.5
 FEW, SOME, MANY = 300, 1000, 5000  # channel realisations, in the quick mode
-OWN_ROOM = "the room model is our own, and only its earliest link has a finger on a ray"
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The full-rate PPM-PAM paper."""
 
+import itertools
 from dataclasses import replace
 
 from ..sim._experiment import experiment
-from ._figure import FEW, OWN_ROOM, SOME, Figure, Paper, Series, gain_claim, over_snr
+from ._figure import FEW, SOME, Figure, Paper, Series, gain_claim, over_snr
 
 _CDA = "the paper does not say how it scaled the codes; ours all have unit energy"
 
@@ -62,44 +63,38 @@ def _combining() -> Figure:
 
 
 def _room() -> Figure:
+    # For this figure alone, the paper keeps the links' relative delays.
+    panels = {
+        "grid": "fingers from the first ray, as in the paper",
+        "strongest": "fingers on the strongest paths",
+    }
     curves = {}
-    for scheme in ("combining", "cda", "multiplexing"):
-        for centimetres in (5, 15):
-            setup = replace(
-                _code(scheme, 3, 4),
-                rx_antennas=1,
-                fingers=5,
-                finger_spacing=2,
-                channel="room",
-                antenna_spacing=centimetres / 100,
-            )
-            curves[scheme, centimetres] = over_snr(
-                f"{scheme}, {centimetres} cm", setup, range(18, 42, 3), 2 * FEW
-            )
+    for placement, scheme, centimetres in itertools.product(
+        panels, ("combining", "cda", "multiplexing"), (5, 15)
+    ):
+        setup = replace(
+            _code(scheme, 3, 4),
+            rx_antennas=1,
+            fingers=5,
+            finger_spacing=2,
+            finger_placement=placement,
+            channel="room",
+            antenna_spacing=centimetres / 100,
+            align_links=False,
+        )
+        name = f"{scheme}, {centimetres} cm"
+        curves[placement, scheme, centimetres] = over_snr(
+            name, setup, range(18, 42, 3), 2 * SOME, panels[placement]
+        )
+    wide = curves["grid", "combining", 15]
     claims = [
+        gain_claim("Gain over cda at 15 cm", 1.2, wide, curves["grid", "cda", 15], 1e-3),
         gain_claim(
-            "Gain over cda at 15 cm",
-            1.2,
-            curves["combining", 15],
-            curves["cda", 15],
-            1e-3,
-            OWN_ROOM,
-        ),
-        gain_claim(
-            "Loss at 5 cm against 15 cm",
-            0.6,
-            curves["combining", 15],
-            curves["combining", 5],
-            1e-3,
-            OWN_ROOM,
+            "Loss at 5 cm against 15 cm", 0.6, wide, curves["grid", "combining", 5], 1e-3
         ),
     ]
-    return Figure(
-        "full-rate-4",
-        "3x1, 4-PPM, 5 fingers, in our room",
-        [*curves.values()],
-        claims,
-    )
+    title = "3x1, 4-PPM, 5 fingers, in our room, with the links' relative delays"
+    return Figure("full-rate-4", title, [*curves.values()], claims)
 
 
 def _amplitudes() -> Figure:
