@@ -47,7 +47,13 @@ class Cluster:
                     f"{worker} has gr-uwbstc {installed}, and this computer has {release}; "
                     "install the same release on both"
                 )
-            work, values = pickle.loads(call)
+            try:
+                work, values = pickle.loads(call)
+            except (ImportError, AttributeError) as error:
+                raise ValueError(
+                    f"{worker} has another build of gr-uwbstc {release} ({error}); install "
+                    "this computer's there"
+                ) from None
             return work(*values)
 
         call = pickle.dumps((function, arguments))
@@ -59,6 +65,7 @@ class Cluster:
 def open_cluster(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
     except ImportError:
         raise ValueError("a scheduler needs Dask; install python3-distributed") from None
     with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
@@ -70,7 +77,7 @@ def open_cluster(address: str) -> Iterator[Cluster]:
                 f"memory; see the log of {error.last_worker.address}, and run again to "
                 "go on"
             ) from None
-        except CancelledError:
+        except (CancelledError, CommClosedError):
             raise OSError(
                 f"the scheduler at {address} stopped, or cancelled a batch; run again to "
                 "go on"
