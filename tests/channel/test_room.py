@@ -43,11 +43,14 @@ def test_aligned_links_each_begin_at_time_0():
     assert np.abs(onsets(True)).max() < 0.25e-9  # within the pulse
 
 
-def test_a_finger_at_time_0_collects_as_much_on_every_link():
+def test_a_finger_at_time_0_collects_as_much_on_every_link_as_with_one_antenna():
     centre = uwbstc.mimo_channel(1, 1, "room").response().precursor + len(PULSE) // 2
-    windows = [h[..., centre - 5 : centre + 5] for h in heard(0.1, 60)]
-    energies = np.mean((np.array(windows) @ PULSE) ** 2, axis=0)
-    np.testing.assert_allclose(energies, energies[0, 0], rtol=0.2)
+
+    def energies(spacing):
+        windows = [h[..., centre - 5 : centre + 5] for h in heard(spacing, 60)]
+        return np.mean((np.array(windows) @ PULSE) ** 2, axis=0)
+
+    np.testing.assert_allclose(energies(0.1), energies(0), rtol=0.2)
 
 
 def test_otherwise_each_receive_antenna_does_and_transmit_antennas_keep_their_delays():
