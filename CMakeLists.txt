@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-uwbstc VERSION 0.1.0
+project(gr-uwbstc VERSION 0.2.0
         DESCRIPTION "Space-time coded ultra-wideband for GNU Radio" LANGUAGES C CXX)
 
 if(NOT CMAKE_BUILD_TYPE)
