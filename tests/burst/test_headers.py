@@ -113,8 +113,8 @@ ofdm_modes = st.tuples(
 
 
 @given(st.sampled_from(list(NAMES)), ppm_modes, ofdm_modes)
-@example(6, joined((2, 64, 1, 2, 0, 1, 1, 0), PPM_WIDTHS), 0)
-@example(6, joined((6, 6, 1, 2, 0, 1, 1, 0), PPM_WIDTHS), 0)
+@example(6, joined((2, 16, 1, 2, 0, 1, 1, 0), PPM_WIDTHS), 0)
+@example(6, joined((4, 4, 1, 2, 0, 1, 1, 0), PPM_WIDTHS), 0)
 @example(6, joined((6, 56, 1, 18, 0, 0, 1, 0), PPM_WIDTHS), 0)
 @example(7, joined((1, 256, 1, 2, 0, 1, 8, 0), PPM_WIDTHS), 0)
 @example(12, 0, joined((1, 0, 0, 2, 64, 1, 4), OFDM_WIDTHS))
@@ -146,6 +146,9 @@ def test_no_settings_in_a_header_cause_a_large_allocation(number, ppm_mode, ofdm
         ({"fingerprint": 1}, "which the receiver must be given"),
         ({"scheme": 7, "mode": joined((1, 2, 1, 32, 0, 7, 1, 0), PPM_WIDTHS)}, "code_rate"),
         ({"scheme": 6, "mode": joined((6, 56, 1, 18, 0, 0, 1, 0), PPM_WIDTHS)}, "so large"),
+        ({"scheme": 6, "mode": joined((2, 64, 1, 2, 0, 1, 1, 0), PPM_WIDTHS)}, "so large"),
+        ({"scheme": 6, "mode": joined((0, 256, 1, 18, 0, 1, 1, 0), PPM_WIDTHS)}, "no ant"),
+        ({"scheme": 10, "mode": joined((6, 0, 64, 2, 0, 1, 1, 0), PPM_WIDTHS)}, "no ant"),
     ],
 )
 def test_what_a_later_release_may_send_is_counted_and_named(changes, cause):

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ._header import joined, split
-from ._schemes import OFDM, PPM, SCHEMES
-from ._settings import link_settings, settings_in_use
+from ._schemes import OFDM, PPM, SCHEMES, PulseCode
+from ._settings import link_settings, pulse_code, settings_in_use
 
 #: Of tx_antennas ** 2 * positions * amplitudes, which bounds a code's tables.
 MOST_CODE_SIZE = 256
+# A code with more codewords needs a tree search, whose nodes cost more in more dimensions.
+_MOST_LISTED_CODEWORDS, _MOST_SEARCHED_DIMENSIONS = 4096, 64
 
 
 class _Field(NamedTuple):
@@ -73,8 +75,18 @@ def described_settings(scheme: str, mode: int, burst_format: int) -> link_settin
         * values.get("positions", 1)
         * values.get("amplitudes", 1)
     )
-    if size > MOST_CODE_SIZE:
-        raise ValueError(
-            "their code is so large that the receiver must be given the settings"
-        )
-    return link_settings(scheme, **values, burst_format=burst_format)
+    if size == 0:  # to link_settings, it would mean a default of any size
+        raise ValueError("their code has no antennas or no positions")
+    if size <= MOST_CODE_SIZE:
+        settings = link_settings(scheme, **values, burst_format=burst_format)
+        if _is_quick_to_search(pulse_code(settings), settings.amplitudes):
+            return settings
+    raise ValueError("their code is so large that the receiver must be given the settings")
+
+
+def _is_quick_to_search(code: PulseCode | None, amplitudes: int) -> bool:
+    return (
+        code is None
+        or code.alphabet**code.symbols <= _MOST_LISTED_CODEWORDS
+        or code.symbols * code.alphabet // amplitudes <= _MOST_SEARCHED_DIMENSIONS
+    )
