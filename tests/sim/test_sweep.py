@@ -203,6 +203,23 @@ def test_a_sweep_does_not_go_on_from_unfit_counts(tmp_path, old, new, cause):
         sweep(CURVES[0], 9, output=tmp_path / "a.csv")
 
 
+def test_packets_that_release_0_1_0_swept_were_of_burst_format_1(tmp_path):
+    stored = (Path(__file__).parents[1] / "recordings" / "sweep.json").read_text()
+    (tmp_path / "a.json").write_text(stored.replace('"slot"', '"packet"'))
+    (point,) = uwbstc.read_sweep(tmp_path / "a.json")
+    assert (point.setup.level, point.setup.burst_format) == ("packet", 1)
+
+
+def test_presets_are_compared_at_one_level(tmp_path):
+    line = "sweep --snr 9 --vary preset=none,fast --burst 80 --budget 50 --workers 1"
+    assert in_process(tmp_path, line).returncode == 0
+    setups = [point.setup for point in uwbstc.read_sweep(tmp_path / "sweep.csv")]
+    assert [(setup.level, setup.rate) for setup in setups] == [
+        ("packet", 320),
+        ("packet", 480),
+    ]
+
+
 def test_a_sweep_of_format_1_still_opens():
     (point,) = uwbstc.read_sweep(Path(__file__).parents[1] / "recordings" / "sweep.json")
     assert (point.setup.scheme, point.setup.fingers, point.snr_db) == ("diff-ppm", 4, 20)

@@ -132,7 +132,9 @@ def _run(arguments: argparse.Namespace) -> int:
         dict(zip(variations, values, strict=True))
         for values in itertools.product(*variations.values())
     ]
-    curves = {_experiment(given(arguments, _SETTINGS) | row): row for row in rows}
+    # A preset implies level packet, and the curve without one must be comparable.
+    common = {"level": "packet"} if "preset" in variations else {}
+    curves = {_experiment(common | given(arguments, _SETTINGS) | row): row for row in rows}
     if arguments.bound:
         curves |= {replace(setup, level="bound"): row for setup, row in curves.items()}
     picture = arguments.plot or arguments.output.with_suffix(".png")

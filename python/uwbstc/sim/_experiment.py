@@ -168,8 +168,10 @@ def check_use(setup: experiment) -> None:
             continue
         if known.family not in ("", family.name):
             warnings.warn(f"{name} has no effect on {setup.scheme}", stacklevel=1)
-        if setup.level not in (known.levels or _usual_levels(name)):
-            raise ValueError(f"level {setup.level!r} does not take {name}")
+        if setup.level not in (levels := known.levels or _usual_levels(name)):
+            raise ValueError(
+                f"level {setup.level!r} does not take {name}; level {levels[0]!r} does"
+            )
         if family is PPM and known.pulse not in ("", setup.pulse):
             raise ValueError(f"pulse {setup.pulse!r} does not take {name}")
 

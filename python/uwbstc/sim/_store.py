@@ -27,6 +27,12 @@ def _checked(counts: dict[str, Any]) -> Tally:
     return Tally(**counts)
 
 
+def _setup(settings: dict[str, Any]) -> experiment:
+    """Release 0.1.0 had only one burst format, and does not name it."""
+    is_packet = settings.get("level") == "packet"
+    return experiment(**({"burst_format": 1} if is_packet else {}) | settings)
+
+
 def read_counts(path: Path, version: str = "") -> Counts:
     """If a version is given, the counts must be from that release."""
     try:
@@ -38,7 +44,7 @@ def read_counts(path: Path, version: str = "") -> Counts:
         if version not in ("", document["version"]):
             raise ValueError(f"release {document['version']} began it; name a new output")
         return {
-            experiment(**curve["settings"]): {
+            _setup(curve["settings"]): {
                 float(snr_db): _checked(counts)
                 for snr_db, counts in curve["points"].items()
             }
