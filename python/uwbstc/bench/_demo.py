@@ -20,6 +20,7 @@ from ..runtime._arguments import Array
 
 _PACKETS = 100
 _DRAWN_BYTES = 100
+_CODING_GAIN_DB = 6  # about what the presets gain, so that coded links err too
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def compare(
 ) -> Comparison:
     """`channel_for` takes the transmit antennas. No SNR means one that suits the scheme."""
     if snr_db is None:
-        snr_db = SCHEMES[settings.scheme].demo_snr_db
+        scheme = SCHEMES[settings.scheme]
+        is_coded_ppm = scheme.pulse_code and settings.code_rate != "none"
+        snr_db = scheme.demo_snr_db - (_CODING_GAIN_DB if is_coded_ppm else 0)
     errors = {}
     for name, link in ("coded", settings), ("single", _single_antenna(settings)):
         options = dict(receiver_options)

@@ -44,5 +44,7 @@ def _draw_errors(axes: Any, result: Comparison, links: Sequence[str]) -> None:
             100 * np.sort(errors / result.bits), baseline=None, linewidth=2, label=legend
         )
     axes.set_ylabel("wrong bits (%)")
+    if not any(errors.any() for errors in result.errors.values()):
+        axes.set_ylim(-0.05, 1)
     axes.legend(loc="upper left")
     axes.grid(alpha=0.3)
