@@ -169,7 +169,7 @@ parameters:
     label: Align Links
     dtype: bool
     default: 'True'
-    hide: ${ 'part' if 'cm' in str(model) or 'file' in str(model) else 'all' }
+    hide: ${ 'part' if any(name in str(model) for name in ('cm', 'file', 'room')) else 'all' }
 -   id: tx_gains
     label: TX Gains
     dtype: raw
