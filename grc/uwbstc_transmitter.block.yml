@@ -128,7 +128,7 @@ documentation: |-
     Sends packets of 0 to 4095 bytes with any scheme. Each is a burst with a preamble, a header and a CRC.
 
     Output: a port per antenna, within magnitude 1. Packets are tagged burst_start, and bursts tx_sob and tx_eob. Between bursts there is no output.
-    pdus: the metadata may have tx_time, and tx_settings: a dictionary of link_settings' arguments for that PDU.
+    pdus: the metadata may have tx_time, and tx_settings: a dictionary of link_settings' arguments, which change the settings for that PDU.
     feedback: from the receiver, for Alamouti PPM with three antennas.
     async_msgs: from a USRP Sink. faults() then counts late bursts and underruns.
 

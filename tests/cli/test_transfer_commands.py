@@ -119,6 +119,30 @@ def test_the_snr_of_channel_is_the_payloads_in_either_format(run, burst_format):
     assert float(re.search(r"mean SNR (\S+)", run("rx b"))[1]) == pytest.approx(10, abs=0.5)
 
 
+@pytest.mark.parametrize(
+    ("burst_format", "flags"), [(1, "--scheme stfc --rate 53.3"), (2, "")]
+)
+def test_a_raw_files_first_header_sets_the_noise_and_the_metadata(
+    run, tmp_path, burst_format, flags
+):
+    run(f"tx --pattern 9 -o a --scheme stfc --rate 53.3 --burst-format {burst_format}")
+    (tmp_path / "a.sigmf-data").rename(tmp_path / "raw")
+    raw = f"raw --interleaved 2 {flags}"
+    run(f"channel {raw} -o b --channel exponential --snr 10 --snr-type received")
+    heard = run("rx b --pattern 9")
+    assert float(re.search(r"mean SNR (\S+)", heard)[1]) == pytest.approx(10, abs=0.5)
+    run(f"rx {raw} --scheme stfc --rate 53.3 --pattern 9 --annotate")
+    for name in "b", "raw":
+        link = json.loads((tmp_path / f"{name}.sigmf-meta").read_text())["global"]
+        assert link["uwbstc:link"].get("burst_format", 1) == burst_format
+
+
+def test_a_flag_that_the_scheme_ignores_is_named(run):
+    said = run("loopback --pattern 1 --code-rate 1/2 --rate 200")
+    assert "--code-rate has no effect on dstfc" in said
+    assert "--rate has" not in said
+
+
 def test_a_cure_names_the_settings_that_it_needs(run, tmp_path):
     run("tx --pattern 2 --packet-size 50 -o a --scheme cda --preset fast")
     (tmp_path / "raw").write_bytes((tmp_path / "a.sigmf-data").read_bytes())

@@ -202,6 +202,29 @@ def test_settings_change_between_packets_and_bad_ones_are_counted(capfd):
         sender.set_settings(link("diff-ppm", 3))
 
 
+def test_a_pdus_settings_change_the_blocks_unless_they_name_a_scheme():
+    sender, packets = uwbstc.transmitter(link("alamouti-ppm", positions=8), [b"x"]), []
+    for changes in {"code_rate": "1/2"}, {"preset": "fast"}, {"scheme": "alamouti-ppm"}:
+        sender._post(PDUS, pdu(b"y", tx_settings=changes))
+    finish(connected([sender, uwbstc.receiver(None, 2, packets.append)]))
+    assert {found.settings.scheme for found in packets} == {"alamouti-ppm"}
+    modes = [(found.settings.positions, found.settings.code_rate) for found in packets]
+    assert modes == [(8, "1/2"), (4, "3/4"), (2, "none"), (8, "none")]
+
+
+def test_feedback_follows_the_settings_and_not_the_ports():
+    sender = uwbstc.transmitter(link("diff-ppm", 4), [b"x"])
+    sender.set_settings(link("alamouti-ppm", 3))
+    for state in 2, 6:
+        sender._post(pmt.intern("feedback"), pmt.from_long(state))
+    finish(connected([sender, uwbstc.receiver(None, 4)]))
+    assert sender.faults() == {"invalid_feedback": 1}
+
+
+def test_a_frame_of_just_the_positions_is_the_default_one():
+    assert settings_in_use(link("ppm", frame_length=128)) == settings_in_use(link("ppm"))
+
+
 def test_what_is_given_wins_over_a_preset_even_if_it_is_the_default():
     assert (link("ppm", preset="fast").spacing, link(preset="fast").rate) == (2, 480)
     assert link("ppm", 1, 8, 1, 32, preset="fast").spacing == 32

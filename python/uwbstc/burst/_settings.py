@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a transmitter and its receiver must agree on."""
+"""How packets are sent, and what a receiver chooses by itself."""
 
 import functools
 import zlib
@@ -108,7 +108,9 @@ def with_presets(**implied: Any) -> Callable[[_Class], _Class]:
 @with_keyword_help
 @dataclass(frozen=True)
 class link_settings(LinkKeywords):
-    """What a transmitter and its receiver must agree on. Times are in samples.
+    """How a transmitter sends its packets. Times are in samples.
+
+    A `preset` supplies the arguments that are not given; dataclasses.replace gives all.
 
     Args:
         scheme: "dstfc", "diff-ppm", "alamouti-ppm", a name that linear_code takes, or the
@@ -283,11 +285,27 @@ def settings_in_use(settings: link_settings) -> dict[str, Any]:
             del values["training"]
     known = declared(link_settings)
     changed = {name for name in known if getattr(settings, name) != known[name].default}
+    if settings.frame_length == settings.positions * settings.spacing:
+        changed.discard("frame_length")
     return {
         name: values[name]
         for name in (*_FORMAT_1, *sorted(changed.difference(_FORMAT_1, _NOT_IN_SIGNAL)))
         if name in values and known[name].family in ("", family.name)
     }
+
+
+def stated_settings(settings: link_settings) -> dict[str, Any]:
+    """Arguments of link_settings that give the same bursts."""
+    return settings_in_use(settings) | {"burst_format": settings.burst_format}
+
+
+def changed_arguments(stated: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Another scheme keeps none of those stated, and a preset none that it could set."""
+    if changes.get("scheme", stated.get("scheme")) != stated.get("scheme"):
+        return changes
+    if "preset" in changes:
+        stated = {k: v for k, v in stated.items() if k in ("scheme", "tx_antennas")}
+    return stated | changes
 
 
 def recorded_settings(settings: link_settings) -> dict[str, Any]:

@@ -30,7 +30,7 @@ FAULTS = {
     ),
     "iq_gain": Flag(float, "DB", "IQ imbalance (--faults: 0.3)"),
     "iq_phase": Flag(float, "DEGREES", "IQ imbalance (--faults: 2)"),
-    "dc": Flag(float, "LEVEL", "where the preamble has 0.55 per antenna (--faults: 0.6)"),
+    "dc": Flag(float, "LEVEL", "where a burst stays within 1 (--faults: 0.6)"),
     "level": Flag(float, "DB", "the gain before the converter (--faults: -12)"),
     "clip": Flag(float, "LEVEL", "the limit of I and Q, after that gain (--faults: 0.7)"),
     "bits": Flag(integer, "N", "of the converter (--faults: 16)"),

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..burst._settings import recorded_settings
+from ..burst._settings import link_settings, recorded_settings
 from ..channel._mimo import CHANNELS, mimo_channel
 from ..recording._datatypes import NATIVE
+from ..recording._diagnosis import first_settings
 from ..recording._sigmf import Recording
 from ..recording._writing import RecordingWriter
 from ._air import FAULTS, NOMINAL_SAMPLE_RATE, add_faults_switch, air_blocks, channel_from
@@ -59,13 +60,8 @@ def add_commands(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    recording, settings = recording_from(arguments)
-    if recording.link and not (
-        recording.link.get("burst_format") or arguments.burst_format
-    ):
-        with contextlib.suppress(ValueError):  # unless its settings are newer than that
-            settings = replace(settings, burst_format=1)
-    if recording.link or arguments.scheme:
+    recording, stated = recording_from(arguments)
+    if settings := _sent_settings(arguments, recording, stated):
         recording.link = recorded_settings(settings)
     elif arguments.snr != float("inf"):
         raise ValueError(
@@ -81,12 +77,27 @@ def _run(arguments: argparse.Namespace) -> int:
         arguments.output_datatype or ("rf32_le" if recording.files[0].is_real else NATIVE),
         bool(arguments.per_antenna),
     )
-    stages = [source, *others, *air_blocks(arguments, channel, settings)]
+    stages = [source, *others, *air_blocks(arguments, channel, settings or stated)]
     progress = lambda: source.position, source.length, "samples"
     names = record(writer, recording.paths, stages, progress)
     verb = "hold" if writer.data_paths[1:] else "holds"
     print(f"{names} {verb} {channel.rx_antennas} channel(s) of {writer.length} samples.")
     return 0
+
+
+def _sent_settings(
+    arguments: argparse.Namespace, recording: Recording, stated: link_settings
+) -> link_settings | None:
+    """The noise depends on the payload's level, and so on the bursts' own format."""
+    is_stated = recording.link or arguments.scheme
+    if found := first_settings(recording, stated if is_stated else None):
+        return found
+    if recording.link and not (
+        recording.link.get("burst_format") or arguments.burst_format
+    ):
+        with contextlib.suppress(ValueError):  # unless its settings are newer than that
+            return replace(stated, burst_format=1)
+    return stated if is_stated else None
 
 
 def _channel_for(arguments: argparse.Namespace, recording: Recording) -> mimo_channel:

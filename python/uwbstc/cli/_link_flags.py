@@ -2,9 +2,16 @@
 """The flags for the signal and its receiver."""
 
 import argparse
+import warnings
 from typing import Any
 
-from ..burst._settings import ReceiverSettings, link_settings, settings_in_use
+from ..burst._schemes import SCHEMES
+from ..burst._settings import (
+    ReceiverSettings,
+    changed_arguments,
+    link_settings,
+    settings_in_use,
+)
 from ..runtime._setting import declared
 from ._flag import arguments_of, flags_of, given, option
 
@@ -38,8 +45,10 @@ def settings_from(arguments: argparse.Namespace, **defaults: Any) -> link_settin
     values = arguments_of(link_settings, given(arguments, SIGNAL))
     if values.get("tx_antennas", 1) < 1:  # to link_settings, 0 means the default
         raise ValueError(f"--tx must be at least 1, not {values['tx_antennas']}")
-    if values.get("scheme", defaults.get("scheme")) != defaults.get("scheme"):
-        defaults = {}
-    if "preset" in values:
-        defaults = {k: v for k, v in defaults.items() if k in ("scheme", "tx_antennas")}
-    return link_settings(**defaults | values)
+    settings = link_settings(**changed_arguments(defaults, values))
+    family = SCHEMES[settings.scheme].family.name
+    for name, known in declared(link_settings).items():
+        if name in values and known.family not in ("", family):
+            flag = option(known.flag or name)
+            warnings.warn(f"{flag} has no effect on {settings.scheme}", stacklevel=1)
+    return settings

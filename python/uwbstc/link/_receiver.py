@@ -14,7 +14,7 @@ import pmt
 from .. import _native
 from ..burst._deframing import COUNTERS, Deframer, packet
 from ..burst._framing import feedback_states
-from ..burst._settings import checked_settings, link_settings, settings_in_use
+from ..burst._settings import checked_settings, link_settings, stated_settings
 from ..channel._response import uniform_vector
 from ..codes._arrays import alamouti_ppm_feedback
 from ..runtime._arguments import Array, positive
@@ -198,7 +198,7 @@ def _metadata(found: packet) -> Any:
 
 @lru_cache(16)
 def _described(settings: link_settings) -> tuple[Any, Any]:
-    values = settings_in_use(settings) | {"burst_format": settings.burst_format}
+    values = stated_settings(settings)
     return pmt.intern(settings.scheme), pmt.to_pmt(values)
 
 

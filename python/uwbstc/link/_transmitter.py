@@ -14,8 +14,12 @@ import pmt
 from .. import _native
 from ..burst._framing import LEAD, Framer, feedback_states
 from ..burst._header import MOST_BYTES, SEQUENCES
-from ..burst._schemes import SCHEMES
-from ..burst._settings import checked_settings, link_settings
+from ..burst._settings import (
+    changed_arguments,
+    checked_settings,
+    link_settings,
+    stated_settings,
+)
 from ..runtime._arguments import Array, whole
 from ._radio_feed import LATENCY, Load, RadioFeed, Steps
 from ._radio_time import RadioTime
@@ -43,6 +47,7 @@ class transmitter(RadioFeed):
 
     A PDU's metadata may have a `tx_time`: whole seconds and a fraction, as a tuple or pair.
     It may have `tx_settings`: a dictionary of link_settings' arguments, for that PDU alone.
+    They change the block's settings; or, if they name a scheme, that scheme's defaults.
 
     For a USRP, give `length_tag`, `clock` and `sample_rate`, and connect the sink's
     `async_msgs` port to this block's. For SoapySDR, give `sample_rate` and `continuous`.
@@ -160,6 +165,8 @@ class transmitter(RadioFeed):
         if not pmt.is_null(given := pmt.dict_ref(meta, _SETTINGS, pmt.PMT_NIL)):
             if not isinstance(values := pmt.to_python(given), dict):
                 raise ValueError("tx_settings must be a dictionary")
+            if "scheme" not in values:
+                values = changed_arguments(stated_settings(self._framer.settings), values)
             request = request._replace(framer=self._fitting(self._framer_for(**values)))
         return request
 
@@ -170,7 +177,7 @@ class transmitter(RadioFeed):
         return len(payload) <= MOST_BYTES
 
     def _take_feedback(self, message: Any) -> None:
-        states = max(row.feedback_states(self._outputs.number) for row in SCHEMES.values())
+        states = feedback_states(self._framer.settings)
         if pmt.is_integer(message) and 0 <= pmt.to_long(message) < states:
             self._feedback = pmt.to_long(message)
         else:

@@ -118,6 +118,8 @@ class Annotator:
         return len(self._found) // self._FIELDS
 
     def __call__(self, found: packet) -> None:
+        if self._settings:
+            self._settings = found.settings  # the same, but with the bursts' own format
         if len(self) < _MOST_ANNOTATIONS:
             self._found.extend(
                 (found.offset, found.samples, found.sequence, found.is_intact, found.snr_db)

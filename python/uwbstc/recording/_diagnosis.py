@@ -57,6 +57,19 @@ def diagnose(recording: Recording, settings: link_settings | None) -> Finding | 
     return _Diagnosis(recording, settings).run()
 
 
+def first_settings(
+    recording: Recording, settings: link_settings | None
+) -> link_settings | None:
+    """Those of the first packet, if one comes early. A pipe is left unread."""
+    placement = recording.placement()
+    is_piped = any(isinstance(file.content, PipeBytes) for file in recording.files)
+    if is_piped or placement.fault() or recording.channels > MOST_ANTENNAS:
+        return None
+    deframer = Deframer(settings, recording.channels)
+    packets = _packets(recording, 0, 2 * _LONG_PACKET, deframer)
+    return next((found.settings for found in packets), None)
+
+
 class _Diagnosis:
     def __init__(self, recording: Recording, settings: link_settings | None) -> None:
         files = [
@@ -212,20 +225,9 @@ class _Diagnosis:
         deframer.mismatch = ""
         return deframer
 
-    def _packets(
-        self, trial: Recording, place: int, samples: int, deframer: Deframer
-    ) -> Iterator[packet]:
-        """From a little before a place, until this many of the signal's samples later."""
-        placement = trial.placement()
-        start = max(0, place - round(REACH * placement.ratio))
-        end = place + round(samples * placement.ratio)
-        for rows in _signal(trial, placement, start, end):
-            yield from deframer.feed(list(np.ascontiguousarray(rows)))
-        yield from deframer.finish()
-
     def _hears_header(self, trial: Recording, place: int) -> bool:
         deframer = self._deframer(self._settings, trial.channels)
-        for _ in self._packets(trial, place, REACH, deframer):
+        for _ in _packets(trial, place, REACH, deframer):
             pass
         return bool(deframer.counts["good_headers"] or deframer.counts["other_settings"])
 
@@ -241,7 +243,7 @@ class _Diagnosis:
             return None
         deframer = self._deframer(settings, trial.channels)
         longest = Framer(settings).samples(MOST_BYTES) if settings else _LONG_PACKET
-        packets = self._packets(trial, place, 2 * longest + REACH, deframer)
+        packets = _packets(trial, place, 2 * longest + REACH, deframer)
         for found in itertools.islice(packets, _PACKETS_TRIED):
             if found.is_intact:
                 return Finding(trial, settings, place, found)
@@ -262,6 +264,18 @@ def _best(cures: list[Finding]) -> Finding:
         return cure.has_images, file.frame_bytes, file.is_real
 
     return min(good, key=oddness)
+
+
+def _packets(
+    trial: Recording, place: int, samples: int, deframer: Deframer
+) -> Iterator[packet]:
+    """From a little before a place, until this many of the signal's samples later."""
+    placement = trial.placement()
+    start = max(0, place - round(REACH * placement.ratio))
+    end = place + round(samples * placement.ratio)
+    for rows in _signal(trial, placement, start, end):
+        yield from deframer.feed(list(np.ascontiguousarray(rows)))
+    yield from deframer.finish()
 
 
 def _signal(
