@@ -138,9 +138,9 @@ def test_a_raw_files_first_header_sets_the_noise_and_the_metadata(
 
 
 def test_a_flag_that_the_scheme_ignores_is_named(run):
-    said = run("loopback --pattern 1 --code-rate 1/2 --rate 200")
-    assert "--code-rate has no effect on dstfc" in said
-    assert "--rate has" not in said
+    with pytest.warns(UserWarning) as caught:
+        run("loopback --pattern 1 --code-rate 1/2 --rate 200")
+    assert [str(each.message) for each in caught] == ["--code-rate has no effect on dstfc"]
 
 
 def test_a_cure_names_the_settings_that_it_needs(run, tmp_path):
