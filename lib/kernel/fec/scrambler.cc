@@ -9,19 +9,19 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-constexpr int memory = 15;
-constexpr int period = (1 << memory) - 1;
+constexpr int register_bits = 15;
+constexpr int period = (1 << register_bits) - 1;
 
 class scrambler final : public coder
 {
 public:
     scrambler(int frame_bits, int seed, bool pads)
         : coder({ 1, frame_bits, 1 }, { 1, frame_bits, 1 }, remainder::finish),
-          d_pads(pads), d_sequence(memory + period + 2 * frame_bits, 1)
+          d_pads(pads), d_sequence(register_bits + period + 2 * frame_bits, 1)
     {
-        d_sequence[memory - 1] = checked_range("seed", seed, 0, 3) / 2;
-        d_sequence[memory - 2] = seed % 2;
-        for (std::size_t n = memory; n < d_sequence.size(); ++n) {
+        d_sequence[register_bits - 1] = checked_range("seed", seed, 0, 3) / 2;
+        d_sequence[register_bits - 2] = seed % 2;
+        for (std::size_t n = register_bits; n < d_sequence.size(); ++n) {
             d_sequence[n] = d_sequence[n - 14] ^ d_sequence[n - 15];
         }
     }
@@ -46,8 +46,11 @@ private:
         auto* bits = static_cast<std::uint8_t*>(out);
         read_bits(in, items, bits);
         std::fill(bits + items, bits + total, 0);
-        std::transform(
-            bits, bits + total, &d_sequence[memory + d_position], bits, std::bit_xor{});
+        std::transform(bits,
+                       bits + total,
+                       &d_sequence[register_bits + d_position],
+                       bits,
+                       std::bit_xor{});
         d_position = (d_position + total) % period;
         return total;
     }

@@ -9,7 +9,7 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-constexpr int chunk = convolutional_code::chunk_bits;
+constexpr int chunk_steps = convolutional_code::chunk_bits;
 constexpr int half = trellis::states / 2;
 constexpr int padding = 64; // trellis::quantise works on whole vectors
 
@@ -26,8 +26,8 @@ constexpr float largest_scale = 1e37F; // Inf would make NaN of a soft bit of 0
 // Paths of a weaker code lie closer together, which leaves room for finer levels.
 float mean_level_of(const convolutional_code& code)
 {
-    const auto rate =
-        static_cast<float>(chunk) / static_cast<float>(code.coded_bits(chunk));
+    const auto rate = static_cast<float>(chunk_steps) /
+                      static_cast<float>(code.coded_bits(chunk_steps));
     return level_per_rate * rate;
 }
 
@@ -97,12 +97,13 @@ class viterbi final : public coder
 {
 public:
     viterbi(const convolutional_code& code, bool is_hard)
-        : coder({ 1, code.coded_bits(chunk), sizeof(float) },
-                { 1, chunk, 1 },
+        : coder({ 1, code.coded_bits(chunk_steps), sizeof(float) },
+                { 1, chunk_steps, 1 },
                 remainder::finish),
           d_code(code), d_is_hard(is_hard), d_mean_level(mean_level_of(code)),
-          d_soft(input().items + padding), d_levels(d_soft.size()), d_branch_costs(chunk),
-          d_choices(chunk + traceback_depth), d_path(d_choices.size())
+          d_soft(input().items + padding), d_levels(d_soft.size()),
+          d_branch_costs(chunk_steps), d_choices(chunk_steps + traceback_depth),
+          d_path(d_choices.size())
     {
         for (unsigned state = 0; state < half; ++state) {
             d_patterns[state] = convolutional_code::outputs(2 * state);
@@ -134,14 +135,14 @@ public:
 
     int process(const void* const* in, void* const* out) override
     {
-        advance(in[0], chunk);
+        advance(in[0], chunk_steps);
         const auto best = std::min_element(d_costs.begin(), d_costs.end());
         return trace_back(best - d_costs.begin(), traceback_depth, out[0]);
     }
 
     int finish(const void* const* in, int items, void* const* out) override
     {
-        int steps = items * chunk / input().items + 1;
+        int steps = items * chunk_steps / input().items + 1;
         while (d_code.coded_bits(steps) > items) {
             --steps;
         }

@@ -46,7 +46,7 @@ dense_detector::dense_detector(const linear_ppm_code& code,
     for (const int copy : d_copies) {
         checked_range("a copy's chip", copy, 0, chips.duration - 1 - span);
     }
-    const int columns = static_cast<int>(code.matrix.cols());
+    const int columns = std::max(1, static_cast<int>(code.matrix.cols()));
     const int tables = 2 * ((d_taps + d_codeword_chips - 2) / d_codeword_chips) + 1;
     checked_range(
         "the tables of correlations", tables, 1, most_table_entries / columns / columns);

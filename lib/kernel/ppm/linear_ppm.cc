@@ -50,10 +50,10 @@ Eigen::MatrixXd checked_zeros(Eigen::Index rows, Eigen::Index columns)
     return Eigen::MatrixXd::Zero(rows, columns);
 }
 
-class encoder final : public coder
+class dispersion_encoder final : public coder
 {
 public:
-    explicit encoder(const linear_ppm_code& code)
+    explicit dispersion_encoder(const linear_ppm_code& code)
         : coder({ 1, code.shape.symbols, 1 },
                 { code.shape.tx_antennas, code.shape.slots(), sizeof(float) },
                 remainder::pad),
@@ -260,7 +260,7 @@ bool linear_detector::decide(const Eigen::MatrixXf& codeword,
 
 std::unique_ptr<coder> make_linear_ppm_encoder(const linear_ppm_code& code)
 {
-    return std::make_unique<encoder>(code);
+    return std::make_unique<dispersion_encoder>(code);
 }
 
 linear_decoder::linear_decoder(const linear_ppm_code& code,

@@ -13,12 +13,12 @@ namespace {
 
 using cost_row = std::array<float, max_alphabet>;
 
-constexpr float infinity = std::numeric_limits<float>::infinity();
+constexpr float no_cost_yet = std::numeric_limits<float>::infinity();
 constexpr auto impossible = static_cast<float>(largest_cost);
 
 float least_of(const float* costs, int size)
 {
-    float least = infinity;
+    float least = no_cost_yet;
     for (int i = 0; i < size; ++i) {
         least = std::min(least, costs[i]);
     }
@@ -29,8 +29,8 @@ double mean_gap(const float* scores, std::int64_t blocks, int alphabet)
 {
     double sum = 0;
     for (std::int64_t t = 0; t < blocks; ++t) {
-        float best = infinity;
-        float second = infinity;
+        float best = no_cost_yet;
+        float second = no_cost_yet;
         for (int s = 0; s < alphabet; ++s, ++scores) {
             if (!(std::abs(*scores) <= impossible)) {
                 throw std::invalid_argument("scores must be finite, and at most 1e30");
@@ -82,7 +82,7 @@ void costs_between(const float* before, const float* after, int alphabet, float*
 
 void reference_costs(int alphabet, float* costs)
 {
-    std::fill_n(costs, alphabet, infinity);
+    std::fill_n(costs, alphabet, no_cost_yet);
     costs[0] = 0;
 }
 
