@@ -4,6 +4,7 @@
 import struct
 import zlib
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 FORMAT_VERSION = 2
@@ -55,13 +56,18 @@ class Header(NamedTuple):
     spare: int = 0
 
     def packed(self) -> bytes:
-        widths = _WIDTHS[self.layout]
-        value = joined([getattr(self, name) for name in widths], [*widths.values()])
-        return value.to_bytes(sum(widths.values()) // 8, "big")
+        return _packed(self)
 
     def check(self, payload: bytes) -> bytes:
         """The CRC-32 of the header's fields and then the payload."""
         return struct.pack("<I", zlib.crc32(payload, zlib.crc32(self.packed())))
+
+
+@lru_cache(1)  # a packet needs it for its header, and for each of two checks
+def _packed(header: Header) -> bytes:
+    widths = _WIDTHS[header.layout]
+    value = joined([getattr(header, name) for name in widths], [*widths.values()])
+    return value.to_bytes(sum(widths.values()) // 8, "big")
 
 
 def parsed(data: bytes, layout: int) -> Header | None:

@@ -30,6 +30,7 @@ _DURATIONS_PER_PILOT = 16  # for each antenna
 _MOST_PILOT_GAP = 8192  # samples
 # How much each further pass of `tracking` believes the symbols of the one before.
 _TRUSTS = (0.5, 1.0)
+_BATCH_SLOTS = 2**16
 
 
 class SpacedFormat(PulseFormat):
@@ -58,9 +59,9 @@ class SpacedFormat(PulseFormat):
 
     def write(self, data: Array, feedback: int) -> Iterator[Array]:
         positions, antennas = self.positions(data, feedback), self.code.tx_antennas
-        yield self._shaped(self.pilots(range(self.training - 1)).reshape(antennas, -1))
+        yield from self._shaped(self.pilots(range(self.training - 1)).reshape(antennas, -1))
         total, interval = self.data_slots(len(data)), self.interval
-        step = interval * max(1, BATCH_SAMPLES // self.spacing // interval)
+        step = interval * max(1, _BATCH_SLOTS // interval)
         for start in range(0, total, step):
             count = min(step, total - start)
             runs, group = -(-count // interval), self.training - 1 + start // interval
@@ -68,19 +69,22 @@ class SpacedFormat(PulseFormat):
             slots[:, :count] = self._slots(positions, start, count)
             pilots = self.pilots(range(group, group + runs))
             joined = np.dstack([pilots, slots.reshape(antennas, runs, -1)])
-            yield self._shaped(joined.reshape(antennas, -1)[:, : count + runs * antennas])
+            yield from self._shaped(
+                joined.reshape(antennas, -1)[:, : count + runs * antennas]
+            )
 
     def _slots(self, positions: Array, start: int, count: int) -> Array:
         size, slots = self.code.positions, self.frames.slots
         first, skipped = divmod(start, slots)
         last = -(-(start + count) // slots)
-        return self.frames.spread(positions[:, first * size : last * size])[:, skipped:][
-            :, :count
-        ]
+        spread = self.frames.spread(positions[:, first * size : last * size])
+        return spread[:, skipped : skipped + count]
 
-    def _shaped(self, slots: Array) -> Array:
-        pulses = slots[..., None] * self._pulse_parts
-        return np.asarray(pulses.reshape(len(slots), -1).view(np.complex64))
+    def _shaped(self, slots: Array) -> Iterator[Array]:
+        step = BATCH_SAMPLES // self.spacing
+        for start in range(0, slots.shape[1], step):
+            pulses = slots[:, start : start + step, None] * self._pulse_parts
+            yield pulses.reshape(len(slots), -1).view(np.complex64)
 
     def reader(
         self, rx_antennas: int, fingers: int, detector: str, keep_signals: bool
