@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs tasks on a Dask cluster, whose workers can come and go."""
 
+import importlib
 import math
 import pickle
 import time
@@ -39,6 +40,9 @@ class Cluster:
 
             worker = f"the worker at {get_worker().address}"
             try:
+                # The package first: threads that begin at one of its modules would find
+                # the others half loaded.
+                importlib.import_module("gnuradio.uwbstc")
                 from .._native import VERSION as installed
             except ImportError as error:
                 raise ValueError(f"{worker} cannot import gr-uwbstc: {error}") from None
