@@ -35,7 +35,8 @@ def radio(driver, model, **options):
 @functools.cache
 def _built():
     """The folders of our driver and of the bridge. Neither is installed on the system."""
-    modules, bridge = _BUILD / "modules", _BUILD / "bridge"
+    modules, bridge = _BUILD / "modules", ROOT / "build/run/bridge"
+    assert bridge.exists(), "./run pytest unpacks UHD's bridge to SoapySDR; run it once"
     modules.mkdir(parents=True, exist_ok=True)
     with (_BUILD / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -44,11 +45,6 @@ def _built():
         if not module.exists() or module.stat().st_mtime < changed:
             flags = "-std=c++17 -O2 -fcx-limited-range -Wall -Wextra -Werror -shared -fPIC"
             _run("c++", *flags.split(), _SOURCES / "device.cc", "-lSoapySDR", "-o", module)
-        if not list(bridge.rglob("*.so")):
-            _run("apt-get", "download", "uhd-soapysdr")
-            (package,) = _BUILD.glob("uhd-soapysdr_*.deb")
-            _run("dpkg-deb", "--extract", package, bridge)
-            package.unlink()
     return modules, next(bridge.rglob("*.so")).parent
 
 
