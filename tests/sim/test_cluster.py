@@ -53,7 +53,6 @@ def usual(scheme):
         replace(usual("dstfc"), detector="two-pass"),
         # LAPACK has one thread on Dask's workers, and here it has one for each core.
         replace(usual("antenna-permutation"), fingers=10, burst=20),
-        replace(usual("antenna-permutation"), fingers=10, level="bound"),
         replace(usual("ofdm"), level="packet", burst=80),
     ],
     ids=lambda setup: f"{setup.scheme}-{setup.level}",
@@ -62,6 +61,13 @@ def test_four_threads_give_the_local_numbers(four_threads, setup):
     local = sweep(setup, 6, workers=1, **EXACTLY)
     assert local[0].ser.value > 0
     assert sweep(setup, 6, scheduler=four_threads, **EXACTLY) == local
+
+
+def test_four_threads_give_the_local_bound_but_for_lapacks_rounding(four_threads):
+    setup = replace(usual("antenna-permutation"), fingers=10, level="bound")
+    (local,) = sweep(setup, 6, workers=1, **EXACTLY)
+    (remote,) = sweep(setup, 6, scheduler=four_threads, **EXACTLY)
+    assert remote.ser == pytest.approx(local.ser, rel=1e-8)
 
 
 def test_a_worker_reads_a_changed_file_again(four_threads, tmp_path):

@@ -151,9 +151,6 @@ class _Bound:
         model, rng = self._model, _rng(self._model.setup, numbers[0])
         n0 = np.concatenate([model.n0(snr_db, np.ones(1)) for snr_db in snrs_db])
         rates = np.array([self._formula(model.realisation(n), n0, rng) for n in numbers])
-        # The last digits depend on LAPACK's number of threads, so keep only seven.
-        mantissas, exponents = np.frexp(rates)
-        rates = np.ldexp(mantissas.astype(np.float32).astype(float), exponents)
         alphabet = model.code.alphabet
         errors = rates.clip(1e-100, 1)[..., None] * [1, bits_per_error(alphabet)]
         return _tallies(errors, 1, np.log2(alphabet))
