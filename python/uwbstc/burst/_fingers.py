@@ -4,6 +4,7 @@
 import numpy as np
 
 from .. import _native
+from ..impulse._placement import strongest_on_grid
 from ..runtime._arguments import Array
 from ._preamble import Acquisition
 
@@ -55,8 +56,7 @@ def place_fingers(power: Array, threshold: float, fingers: int) -> Array:
     They are the strongest on the grid that concentrates the power most. Those under
     `threshold` would add more noise than signal, and are left out.
     """
-    grids = power.astype(float).reshape(-1, 4)  # its squares can overflow single precision
-    grid = int((grids**2).sum(axis=0).argmax())
-    chips = np.argsort(-grids[:, grid])[:fingers]
-    useful = max(1, np.count_nonzero(grids[chips, grid] > threshold))
-    return np.asarray(2 * np.sort(chips[:useful]) + grid / 2)
+    power = power.astype(float)  # its squares can overflow single precision
+    halves = strongest_on_grid(power, 4, fingers)
+    useful = max(1, np.count_nonzero(power[halves] > threshold))
+    return np.asarray(np.sort(halves[:useful]) / 2)

@@ -12,15 +12,16 @@ from ._waveform import ppm_waveform
 def strongest_delays(
     waveform: ppm_waveform, response: impulse_response, fingers: int, step: int, span: int
 ) -> Array:
-    """Delays in samples, within `span` of time 0 if so many fit. All links share them.
-
-    This is the packet radio's rule, for fingers any `step` apart: they are the strongest
-    on the grid that concentrates the power most.
-    """
+    """Delays in samples, within `span` of time 0 if so many fit. All links share them."""
     heard = response.taps.shape[2] - response.precursor
     chips = max(fingers, -(-min(span, heard) // step))
     gains = collected(waveform, response, np.arange(chips * step), "none")
-    grids = (np.abs(gains) ** 2).sum(axis=(0, 2)).reshape(chips, step)
+    power = (np.abs(gains) ** 2).sum(axis=(0, 2))
+    return np.sort(strongest_on_grid(power, step, fingers))
+
+
+def strongest_on_grid(power: Array, step: int, count: int) -> Array:
+    """Indices, strongest first, on the grid of this step that concentrates power most."""
+    grids = power.reshape(-1, step)
     grid = (grids**2).sum(axis=0).argmax()
-    strongest = np.argsort(-grids[:, grid], kind="stable")[:fingers]
-    return np.asarray(step * np.sort(strongest) + grid)
+    return np.asarray(step * np.argsort(-grids[:, grid], kind="stable")[:count] + grid)
