@@ -34,20 +34,24 @@ def stored_pieces(recording: Recording, antennas: int, start: int, end: int) -> 
         start += count
 
 
+def is_piped(recording: Recording) -> bool:
+    return any(isinstance(file.content, PipeBytes) for file in recording.files)
+
+
 class Playback(PythonBlock):
     """Plays a recording's first `antennas` as complex samples at the signal's rate."""
 
     def __init__(self, recording: Recording, antennas: int, repeat: bool = False) -> None:
         self._placement = recording.placement()
         self._placement.check()
-        is_piped = any(isinstance(file.content, PipeBytes) for file in recording.files)
-        if repeat and is_piped:
+        self._is_piped = is_piped(recording)
+        if repeat and self._is_piped:
             raise ValueError("a pipe cannot be repeated")
         super().__init__(Ports(0, _COMPLEX), Ports(antennas, _COMPLEX))
-        self._recording, self._repeat, self._is_piped = recording, repeat, is_piped
+        self._recording, self._repeat = recording, repeat
         #: Both count the recording's own samples. A pipe's length is None.
         self.position = 0
-        self.length = None if is_piped else recording.length()
+        self.length = None if self._is_piped else recording.length()
         self._rewind()
 
     def _start(self) -> None:

@@ -14,7 +14,7 @@ from ..burst._framing import Framer
 from ..burst._header import MOST_BYTES
 from ..burst._settings import MOST_ANTENNAS, link_settings
 from ..runtime._arguments import Array
-from ._blocks import stored_pieces
+from ._blocks import is_piped, stored_pieces
 from ._conversion import Downconverter, Placement
 from ._datatypes import datatype_named
 from ._loudness import CHUNK_BYTES, PART_TYPES, loudest_chunks, usable
@@ -62,8 +62,7 @@ def first_settings(
 ) -> link_settings | None:
     """Those of the first packet, if one comes early. A pipe is left unread."""
     placement = recording.placement()
-    is_piped = any(isinstance(file.content, PipeBytes) for file in recording.files)
-    if is_piped or placement.fault() or recording.channels > MOST_ANTENNAS:
+    if is_piped(recording) or placement.fault() or recording.channels > MOST_ANTENNAS:
         return None
     deframer = Deframer(settings, recording.channels)
     packets = _packets(recording, 0, 2 * _LONG_PACKET, deframer)
