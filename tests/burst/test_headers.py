@@ -141,7 +141,7 @@ def test_no_settings_in_a_header_cause_a_large_allocation(number, ppm_mode, ofdm
     ("changes", "cause"),
     [
         ({"version": 3}, "packet format 3"),
-        ({"kind": 2}, "of a kind, 2,"),
+        ({"kind": 2}, "of kind 2, not 0"),
         ({"scheme": 200}, "an unknown scheme"),
         ({"fingerprint": 1}, "which the receiver must be given"),
         ({"scheme": 7, "mode": joined((1, 2, 1, 32, 0, 7, 1, 0), PPM_WIDTHS)}, "code_rate"),

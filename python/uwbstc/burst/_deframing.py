@@ -4,7 +4,7 @@
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -63,6 +63,8 @@ class packet:
     channel: Array | None
     settings: link_settings | None = None
     samples: int = 0
+    #: What a dump holds, if the receiver keeps it.
+    _signals: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
 class _Burst(NamedTuple):
@@ -93,10 +95,13 @@ class Deframer:
         fingers: int = ReceiverSettings.fingers,
         detector: str = ReceiverSettings.detector,
         dump: Callable[[dict[str, Any]], None] | None = None,
+        keep_signals: bool = False,
+        kind: int = 0,
     ) -> None:
         own = ReceiverSettings(rx_antennas, fingers, detector)
         self.rx_antennas = own.rx_antennas
-        self._recognise = Recogniser(settings, own, keep_signals=dump is not None)
+        self._keep_signals = keep_signals or dump is not None
+        self._recognise = Recogniser(settings, own, self._keep_signals, kind)
         # The numbers of transmit antennas to look for. The latest packet's comes first.
         self._tx_antennas = settings.tx_antennas if settings else _USUAL_ANTENNAS
         self._other_antennas = () if settings else (_USUAL_ANTENNAS, MOST_ANTENNAS)
@@ -205,7 +210,7 @@ class Deframer:
     def _front_signals(
         self, acquisition: Acquisition, signal: HeaderSignal
     ) -> dict[str, Array]:
-        if not self._dump:
+        if not self._keep_signals:
             return {}
         front = self._history.view(acquisition.start, signal.payload_start).copy()
         responses = acquisition.responses.T
@@ -235,11 +240,16 @@ class Deframer:
             if is_intact := decoded[-CHECK_BYTES:] == burst.header.check(data):
                 self.counts["good_payloads"] += 1
                 break
-        if self._dump:
-            self._write_dump(burst.acquisition, burst.signals | burst.link.reader.signals())
-        yield self._packet(burst, data, is_intact)
+        signals = {}
+        if self._keep_signals:
+            inner = burst.signals | burst.link.reader.signals()
+            inner["front_scale"] = np.asarray(burst.levels.front_scale)
+            signals = self._write_dump(burst.acquisition, inner)
+        yield self._packet(burst, data, is_intact, signals)
 
-    def _packet(self, burst: _Burst, data: bytes, is_intact: bool) -> packet:
+    def _packet(
+        self, burst: _Burst, data: bytes, is_intact: bool, signals: dict[str, Any]
+    ) -> packet:
         found, levels, (settings, form, reader) = (
             burst.acquisition,
             burst.levels,
@@ -267,10 +277,13 @@ class Deframer:
             channel=None if channel is None else channel / np.float32(levels.payload_scale),
             settings=settings,
             samples=burst.samples,
+            _signals=signals,
         )
 
-    def _write_dump(self, found: Acquisition, signals: dict[str, Array]) -> None:
+    def _write_dump(self, found: Acquisition, signals: dict[str, Array]) -> dict[str, Any]:
+        estimates = {"frequency": found.frequency, "dc": found.dc, "noise": found.noise}
+        offset = self._offset + found.start - self._origin
+        everything = {"offset": offset, **estimates, **signals}
         if self._dump:
-            estimates = {"frequency": found.frequency, "dc": found.dc, "noise": found.noise}
-            offset = self._offset + found.start - self._origin
-            self._dump({"offset": offset, **estimates, **signals})
+            self._dump(everything)
+        return everything

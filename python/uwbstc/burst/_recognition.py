@@ -28,8 +28,13 @@ class Recogniser:
     """With no settings it takes every link that a header describes."""
 
     def __init__(
-        self, settings: link_settings | None, own: ReceiverSettings, keep_signals: bool
+        self,
+        settings: link_settings | None,
+        own: ReceiverSettings,
+        keep_signals: bool,
+        kind: int,
     ) -> None:
+        self._kind = kind
         self._settings, self._own, self._keep_signals = settings, own, keep_signals
         if settings is None:
             detector_for(None, own.detector)
@@ -42,8 +47,8 @@ class Recogniser:
         """A text says why the packet cannot be read."""
         if header.version != header.layout:
             return f"they have packet format {header.version}, not 1 to {FORMAT_VERSION}"
-        if header.kind:
-            return f"they are of a kind, {header.kind}, that this release does not know"
+        if header.kind != self._kind:
+            return f"they are of kind {header.kind}, not {self._kind}"
         link = self._link(header.version, header.scheme, header.mode, header.fingerprint)
         if isinstance(link, Link) and header.feedback >= feedback_states(link.settings):
             return f"they were sent with other settings of {link.settings.scheme}"

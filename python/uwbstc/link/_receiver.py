@@ -54,6 +54,9 @@ class receiver(PythonBlock):
             .npz files.
     """
 
+    _KIND = 0  # of the packets that it takes, as their headers give it
+    _KEEPS_SIGNALS = False  # in each packet, for instruments that are built on this block
+
     def __init__(
         self,
         settings: link_settings | None = None,
@@ -73,6 +76,8 @@ class receiver(PythonBlock):
             fingers,
             detector,
             self._write_dump if dump else None,
+            self._KEEPS_SIGNALS,
+            self._KIND,
         )
         self._deframer.sample_rate = positive("sample_rate", sample_rate)
         self._dump, self._dumps = Path(dump), itertools.count()
