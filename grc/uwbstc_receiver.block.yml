@@ -38,6 +38,11 @@ parameters:
     dtype: string
     default: ''
     hide: part
+-   id: feedback_bits
+    label: Feedback Bits
+    dtype: int
+    default: '3'
+    hide: part
 
 inputs:
 -   label: in
@@ -62,6 +67,7 @@ asserts:
 - ${ 1 <= rx_antennas <= 8 }
 - ${ 1 <= fingers <= 1024 }
 - ${ sample_rate > 0 }
+- ${ 0 <= feedback_bits <= 3 }
 - ${ settings is None or str(detector).strip("'") in ('', 'ml', *settings.detectors) }
 
 templates:
@@ -69,7 +75,8 @@ templates:
     make: |-
         uwbstc.receiver(
             ${settings}, ${rx_antennas}, uwbstc.file_assembler(${path}) if ${path} else None,
-            fingers=${fingers}, detector=${detector}, sample_rate=${sample_rate}, dump=${dump})
+            fingers=${fingers}, detector=${detector}, sample_rate=${sample_rate}, dump=${dump},
+            feedback_bits=${feedback_bits})
 
 documentation: |-
     Finds a Packet Transmitter's bursts and decodes them. It needs no timing, carrier, level or channel from outside.
@@ -84,6 +91,7 @@ documentation: |-
     Output File: where to put the file that the transmitter's File source sends.
     Fingers: the most that the Rake uses, for PPM.
     Dump Directory: the inner signals of the first 1000 detections go there.
+    Feedback Bits: with 1, 2 or 3, the feedback port names one of 2, 4 or 6 states. With 0 it is silent.
 
     A Function Probe can read packet_error_rate and counters.
 

@@ -13,12 +13,11 @@ import pmt
 
 from .. import _native
 from ..burst._deframing import COUNTERS, Deframer, packet
-from ..burst._framing import feedback_states
 from ..burst._settings import checked_settings, link_settings, stated_settings
 from ..channel._response import uniform_vector
-from ..codes._arrays import alamouti_ppm_feedback
 from ..runtime._arguments import Array, positive
 from ..runtime._base_block import Ports, PythonBlock
+from ._feedback import best_state, checked_bits
 from ._pattern import sequence_step
 
 _PDUS, _PROFILE, _FEEDBACK = map(pmt.intern, ("pdus", "profile", "feedback"))
@@ -52,6 +51,8 @@ class receiver(PythonBlock):
         sample_rate: in Hz, for the metadata. An `rx_rate` tag replaces it.
         dump: a directory. The inner signals of the first 1000 detections go there, as
             .npz files.
+        feedback_bits: the `feedback` port names one of 2, 4 or 6 states, for 1, 2 or 3
+            bits. With 0 it is silent.
     """
 
     _KIND = 0  # of the packets that it takes, as their headers give it
@@ -67,7 +68,9 @@ class receiver(PythonBlock):
         detector: str = "",
         sample_rate: float = 1e6,
         dump: str | os.PathLike[str] = "",
+        feedback_bits: int = 3,
     ) -> None:
+        self._feedback_bits = checked_bits(feedback_bits)
         if not (sink is None or callable(sink)):
             raise ValueError(f"sink must be a function or None, not {sink!r}")
         self._deframer = Deframer(
@@ -169,14 +172,9 @@ class receiver(PythonBlock):
             self.message_port_pub(
                 _PROFILE, pmt.cons(pmt.make_dict(), uniform_vector(levels))
             )
-        if (
-            found.channel is not None
-            and found.settings
-            and feedback_states(found.settings) > 1
-        ):
-            self.message_port_pub(
-                _FEEDBACK, pmt.from_long(alamouti_ppm_feedback(found.channel))
-            )
+        bits = self._feedback_bits if self._is_heard(_FEEDBACK) else 0
+        if (state := best_state(found, bits)) is not None:
+            self.message_port_pub(_FEEDBACK, pmt.from_long(state))
 
     def _is_heard(self, port: Any) -> bool:
         return not pmt.is_null(self.message_subscribers(port))
