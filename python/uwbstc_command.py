@@ -7,6 +7,8 @@ import sys
 
 
 def main() -> int:
+    # Our matrices are small, and OpenBLAS's threads would spin on the blocks' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # GNU Radio's imports swallow a KeyboardInterrupt, or turn it into another error.
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:

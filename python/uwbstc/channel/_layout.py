@@ -12,6 +12,8 @@ _AXES = {
     3: ("rx_antennas", "tx_antennas", "taps"),
     4: ("realisations", "rx_antennas", "tx_antennas", "taps"),
 }
+_LEAST_TAPS = 32
+_QUIET = 0.05  # of the strongest tap's mean power; half of all taps must be weaker
 _IQ_CHOICE = "iq_pairs (--iq-pairs yes) if they are I and Q"
 
 
@@ -54,6 +56,19 @@ def _rising(links: Array) -> Array:
     return np.asarray(links[(np.diff(links.real) > 0).all(axis=1)])
 
 
+def _is_series_of_responses(array: Array) -> bool:
+    """Whether every realisation has its energy in the same few places of the last axis.
+
+    Were time the first axis, the energy would lie all along the last.
+    """
+    if array.ndim < 4 or array.shape[3] < _LEAST_TAPS or not array.any():
+        return False
+    sizes = np.abs(array * 1.0).max(axis=(1, 2))
+    sizes = sizes[sizes.any(axis=1)]
+    profile = np.mean((sizes / sizes.max(axis=1, keepdims=True)) ** 2, axis=0)
+    return bool(np.median(profile) < _QUIET * profile.max())
+
+
 def _time_axis(stored: Stored, given: int | None, iq_pairs: bool) -> int:
     array, shape = stored.values, stored.values.shape
     if stored.time_axis is not None:
@@ -66,7 +81,7 @@ def _time_axis(stored: Stored, given: int | None, iq_pairs: bool) -> int:
     fitting = [index for index, length in enumerate(shape) if length in lengths]
     if len(fitting) == 1:
         return fitting[0]
-    if shape[-1] == max(shape):
+    if shape[-1] == max(shape) or _is_series_of_responses(array):
         return -1
     if array.ndim == 2 and (shape[1] == 1 or iq_pairs or is_ramp(array[:, 0])):
         return 0

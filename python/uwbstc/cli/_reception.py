@@ -4,7 +4,7 @@
 import argparse
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..burst._deframing import packet
@@ -12,8 +12,10 @@ from ..burst._settings import link_settings
 from ..link._files import file_assembler
 from ..link._pattern import pattern_meter
 from ..link._receiver import receiver
+from ..link._sounder import ChannelSaver, SoundingReceiver
 from ..recording._sigmf import Recording
 from . import _report
+from ._channel_report import save_channels
 from ._flag import Flag, given
 from ._flags import check_output
 from ._link_flags import ANTENNAS, RECEIVER
@@ -21,7 +23,12 @@ from ._link_flags import ANTENNAS, RECEIVER
 _IDLE_SECONDS = 3  # without a packet, after which a test pattern has ended
 
 _DUMP = {"dump": Flag(str, "DIRECTORY", "save each detection's inner signals there")}
-RECEIVING = ANTENNAS | RECEIVER | _DUMP
+_SOUNDING = {
+    "save_channels": Flag(
+        Path, "FILE.npy", "save each packet's MIMO response, as --channel reads it"
+    )
+}
+RECEIVING = ANTENNAS | RECEIVER | _DUMP | _SOUNDING
 
 
 class Reception:
@@ -32,7 +39,7 @@ class Reception:
         arguments: argparse.Namespace,
         settings: link_settings | None,
         antennas: int,
-        inputs: Iterable[Path],
+        inputs: Sequence[Path],
         pattern: int | None,
         sample_rate: float | None,
     ) -> None:
@@ -47,12 +54,17 @@ class Reception:
             check_output(arguments.output, inputs)
             self._sink = file_assembler(arguments.output)
         options = given(arguments, [*RECEIVER, "dump"])
-        self.block = receiver(
+        self.block = (SoundingReceiver if arguments.save_channels else receiver)(
             settings, antennas, self._take, sample_rate=sample_rate or 1, **options
         )
         #: Each is given every packet with a good header.
         self.listeners: list[Callable[[packet], None]] = []
-        self._knows_rate = sample_rate is not None
+        self._saver: ChannelSaver | None = None
+        if path := arguments.save_channels:
+            _check_channels(path, [arguments.output, *inputs])
+            self._saver = ChannelSaver(path)
+            self.listeners.append(self._saver)
+        self._sample_rate = sample_rate
         self._heard = 0
         self._heard_at = math.inf
         self._snr_sum = self._offset_sum = 0.0
@@ -75,10 +87,12 @@ class Reception:
         if self._heard:
             snr_db, offset = self._snr_sum / self._heard, self._offset_sum / self._heard
             shown = f"{offset:.0f} Hz"
-            if not self._knows_rate:
+            if self._sample_rate is None:
                 share = offset / (recording.placement().ratio if recording else 1)
                 shown = f"{share:.5f} of the sample rate"
             print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {shown}")
+        if self._saver:
+            save_channels(self._saver, self._sample_rate)
         counts = self.block.counters()
         if isinstance(self._sink, pattern_meter) and self._sink.packets:
             if not counts["good_payloads"]:
@@ -87,3 +101,9 @@ class Reception:
         if isinstance(self._sink, file_assembler) and counts["good_payloads"]:
             return _report.report_file(self._sink, self._output)
         return _report.report_silence(self.block, self._settings, recording)
+
+
+def _check_channels(path: Path, others: Sequence[Path]) -> None:
+    check_output(path, [])
+    if any(path.resolve() == other.resolve() for other in others):
+        raise ValueError(f"--save-channels would overwrite {path}; name another")
