@@ -79,6 +79,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if continuous else 'part' }
+-   id: delays
+    label: Delays (samples)
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(delays) else 'part' }
 
 inputs:
 -   domain: message
@@ -109,6 +114,7 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ 0.001 <= latency <= 10 }
 - ${ turn_on is None or 0 <= turn_on <= 1 }
+- ${ len(delays) in (1, tx_antennas) and all(0 <= delay <= 4096 for delay in delays) }
 
 templates:
     imports: from gnuradio import uwbstc
@@ -122,7 +128,7 @@ templates:
         % endif
             gap=${gap}, queue_limit=${queue_limit}, length_tag=${length_tag},
             clock=${clock}, sample_rate=${sample_rate}, latency=${latency},
-            turn_on=${turn_on}, continuous=${continuous})
+            turn_on=${turn_on}, continuous=${continuous}, delays=${delays})
 
 documentation: |-
     Sends packets of 0 to 4095 bytes with any scheme. Each is a burst with a preamble, a header and a CRC.
@@ -145,5 +151,6 @@ documentation: |-
     Latency: how long a PDU is given to reach an idle radio. More helps a busy computer.
     Turn-on Time: zeros before each burst. None means 64 microseconds with a Clock.
     Continuous: one burst without end, with zeros between the packets.
+    Delays: one for all antennas, or one each, such as 0, 1.5. They need not be whole, and make up for unequal cables.
 
 file_format: 1

@@ -53,7 +53,7 @@ def feedback_states(settings: link_settings) -> int:
 
 
 class Framer:
-    def __init__(self, settings: link_settings) -> None:
+    def __init__(self, settings: link_settings, kind: int = 0) -> None:
         self.settings, antennas, version = (
             settings,
             settings.tx_antennas,
@@ -74,6 +74,7 @@ class Framer:
             length=0,
             sequence=0,
             fingerprint=fingerprint(settings),
+            kind=kind,
             level=LEVELS.index(levels.front_db),
             mode=mode_bits(settings),
         )

@@ -26,10 +26,12 @@ from ._packets import payloads_from
 from ._radio_flags import (
     AGC,
     BURSTS,
+    DELAYS,
     FEEDING,
     RADIO,
     RX_SIDE,
     antennas_from,
+    delays_from,
     feed_options,
     open_side,
     prepare,
@@ -46,9 +48,8 @@ _TONE = {"tone": Flag(float, "HZ", "send a tone this far from the carrier, until
 _RECORD = {"record": Flag(Path, "RECORDING", "also keep the radio's samples, as SigMF")}
 SENDING = RADIO | FEEDING | BURSTS | _TONE | seconds_flag("of a tone or of --pattern 0")
 LISTENING = RADIO | AGC | _RECORD | seconds_flag("how long to listen (default: until done)")
-LOOPING = (
-    RADIO | RX_SIDE | FEEDING | BURSTS | AGC | _RECORD | seconds_flag("of --pattern 0")
-)
+DUPLEX = RADIO | RX_SIDE | FEEDING | BURSTS | DELAYS | AGC
+LOOPING = DUPLEX | _RECORD | seconds_flag("of --pattern 0")
 INTERRUPTED = 130
 _ECHO_SECONDS = 1.0  # of samples that loopback waits for its last packet
 
@@ -119,6 +120,7 @@ class _Sending:
 
     def _transmitter(self, frontend: Frontend | None = None) -> transmitter:
         options = feed_options(self._arguments, frontend) | given(self._arguments, ["gap"])
+        options |= delays_from(self._arguments)
         return transmitter(self._settings, self._payloads, **options)
 
     def attach(self, station: Station, frontend: Frontend) -> None:
@@ -205,6 +207,8 @@ def send(arguments: argparse.Namespace) -> int:
 def _send_tone(arguments: argparse.Namespace) -> int:
     if arguments.file or arguments.pattern is not None:
         raise ValueError("give only one of a file, --pattern and --tone")
+    if arguments.tx_delays:
+        raise ValueError("--tx-delays is for packets, not for --tone")
     antennas, seconds = antennas_from(arguments, "tx"), seconds_from(arguments)
     tuning = tuning_from(arguments, antennas)
     Tone(antennas, arguments.tone, seconds, tuning.sample_rate, **feed_options(arguments))

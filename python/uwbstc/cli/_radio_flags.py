@@ -68,6 +68,13 @@ BURSTS = {
         bool, "", "keep the transmitter on between packets; SoapySDR always does"
     ),
 }
+DELAYS = {
+    "tx_delays": Flag(
+        _list_of(float),
+        "SAMPLES[,SAMPLES]",
+        "for each transmit antenna, against unequal cables; need not be whole (default: 0)",
+    )
+}
 AGC = {"agc": Switch(bool, "", "let the radio choose its receive gain (default: off)")}
 RX_SIDE = {
     "rx_gain": RADIO["gain"]._replace(help="the receiver's; --gain is the sender's"),
@@ -184,6 +191,11 @@ def description(frontend: Frontend) -> str:
     if tuned.bandwidth:
         parts.append(f"bandwidth {tuned.bandwidth / 1e6:g} MHz")
     return "; ".join(parts)
+
+
+def delays_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    """As a transmitter's argument."""
+    return {"delays": getattr(arguments, "tx_delays", None) or 0.0}
 
 
 def feed_options(

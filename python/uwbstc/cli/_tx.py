@@ -5,6 +5,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from ..burst._framing import Framer
 from ..burst._settings import recorded_settings
 from ..link._transmitter import transmitter
 from ..recording._annotations import sent_annotations
@@ -14,6 +15,7 @@ from ._flag import Flag, given, option
 from ._flags import add_command, add_flags
 from ._link_flags import SIGNAL, settings_from
 from ._packets import PACKETS, payloads_from
+from ._radio_flags import DELAYS, delays_from
 from ._recordings import PER_ANTENNA, PLACEMENT, RATE, placed, record, sample_rate_from
 
 _WRITING = {
@@ -35,7 +37,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("file", nargs="?", type=Path, help="what to send")
     add_flags(
         parser,
-        {"signal": SIGNAL | RATE, "packets": PACKETS}
+        {"signal": SIGNAL | RATE, "packets": PACKETS | DELAYS}
         | {"recording": PLACEMENT | _WRITING, "radio": _on_air.SENDING},
     )
 
@@ -47,8 +49,9 @@ def _run(arguments: argparse.Namespace) -> int:
         return _on_air.send(arguments)
     settings = settings_from(arguments)
     payloads, count = payloads_from(arguments)
-    options = given(arguments, ["gap"])
+    options = given(arguments, ["gap"]) | delays_from(arguments)
     sender = transmitter(settings, payloads, **options)
+    padding = sender.burst_length(0) - Framer(settings).samples(0)
     like = placed(arguments, sample_rate_from(arguments, arguments.signal_rate))
     like.link, like.pattern_packets = recorded_settings(settings), arguments.pattern or 0
     writer = RecordingWriter(
@@ -64,9 +67,7 @@ def _run(arguments: argparse.Namespace) -> int:
         [arguments.file] if arguments.file else [],
         [sender],
         (sender.sent, count, "packets"),
-        lambda: sent_annotations(
-            like, writer.is_real, settings, payloads, arguments.gap or 0
-        ),
+        lambda: sent_annotations(like, writer.is_real, settings, payloads, padding),
     )
     verb = "each hold" if writer.data_paths[1:] else "holds"
     print(f"{names} {verb} {count} packets in {writer.length} samples.")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
+from numpy.typing import ArrayLike
 
 from .. import _native
 from ..burst._framing import LEAD, Framer, feedback_states
@@ -21,6 +22,7 @@ from ..burst._settings import (
     stated_settings,
 )
 from ..runtime._arguments import Array, whole
+from ._delays import AntennaDelays
 from ._radio_feed import LATENCY, Load, RadioFeed, Steps
 from ._radio_time import RadioTime
 
@@ -31,10 +33,14 @@ _READ_AHEAD = 16  # payloads
 _KEPT_SETTINGS = 32
 
 
-class _Request(NamedTuple):
+class Request(NamedTuple):
+    """A packet to send. For what is None, the block's own value applies."""
+
     payload: bytes
     time: RadioTime | None = None
-    framer: Framer | None = None  # unless the block's own settings apply
+    framer: Framer | None = None
+    sequence: int | None = None
+    feedback: int | None = None
 
 
 class transmitter(RadioFeed):
@@ -71,6 +77,8 @@ class transmitter(RadioFeed):
         turn_on: the seconds of zeros before a burst's preamble, while the radio turns on.
             None means 64 microseconds with a clock. There are always at least 64 zeros.
         continuous: send one burst without end, with zeros between the packets.
+        delays: in samples, which need not be whole: one for all antennas, or one each, up
+            to 4096. They make up for unequal cables. A packet grows by the largest.
     """
 
     def __init__(
@@ -86,9 +94,11 @@ class transmitter(RadioFeed):
         latency: float = LATENCY,
         turn_on: float | None = None,
         continuous: bool = False,
+        delays: ArrayLike = 0.0,
     ) -> None:
         self._framer = Framer(checked_settings(settings))
         self._gap = whole("gap", gap, 0, _MOST_GAP)
+        self._delays = AntennaDelays(delays, settings.tx_antennas)
         self._queue_limit = whole("queue_limit", queue_limit, 1)
         if not isinstance(source, Iterable | None) or isinstance(source, str | bytes):
             raise ValueError(f"source must be a series of payloads, not {source!r}")
@@ -112,7 +122,7 @@ class transmitter(RadioFeed):
         self._source_may_wait = self._is_live and not continuous
         self._is_exhausted = False
         self._feedback = 0
-        self._queue: deque[_Request] = deque()
+        self._queue: deque[Request] = deque()
         self._framer_for = lru_cache(_KEPT_SETTINGS)(_framer_for)
         self._sent = 0
         for port, handler in (_PDUS, self._take_pdu), (_FEEDBACK, self._take_feedback):
@@ -132,9 +142,12 @@ class transmitter(RadioFeed):
         return self._sent
 
     def burst_length(self, payload_bytes: int) -> int:
-        """A packet's samples, with the gap, but without a radio's longer `turn_on`."""
+        """A packet's samples, with the gap and `delays`, but no longer `turn_on`."""
         length = whole("payload_bytes", payload_bytes, 0, MOST_BYTES)
-        return self._framer.samples(length) + self._gap
+        return self._samples_of(self._framer, length)
+
+    def _samples_of(self, framer: Framer, length: int) -> int:
+        return framer.samples(length) + self._delays.length + self._gap
 
     def _start(self) -> None:
         self._is_exhausted = False
@@ -154,8 +167,8 @@ class transmitter(RadioFeed):
         elif self._fits(request.payload):
             self._queue.append(request)
 
-    def _request(self, pdu: Any) -> _Request:
-        request = _Request(_native.bytes_of(pmt.cdr(pdu)))
+    def _request(self, pdu: Any) -> Request:
+        request = Request(_native.bytes_of(pmt.cdr(pdu)))
         if pmt.is_null(meta := pmt.car(pdu)) or not pmt.is_dict(meta):
             return request
         if not pmt.is_null(given := pmt.dict_ref(meta, _TIME, pmt.PMT_NIL)):
@@ -192,7 +205,7 @@ class transmitter(RadioFeed):
             if payload is None:
                 return None
             if self._fits(payload):
-                return self._load(_Request(bytes(payload)), self._is_live)
+                return self._load(Request(bytes(payload)), self._is_live)
         self._is_exhausted = True
         return None
 
@@ -207,22 +220,25 @@ class transmitter(RadioFeed):
             self._is_exhausted = True
         return super()._work(input_items, output_items)
 
-    def _load(self, request: _Request, is_urgent: bool) -> Load:
+    def _load(self, request: Request, is_urgent: bool) -> Load:
         framer = request.framer or self._framer
-        pieces = self._pieces(framer, request.payload, self._sent % SEQUENCES)
+        sequence = self._sent if request.sequence is None else request.sequence
+        state = self._feedback if request.feedback is None else request.feedback
+        state = state if feedback_states(framer.settings) > 1 else 0
         self._sent += 1
         return Load(
-            pieces,
-            framer.samples(len(request.payload)) + self._gap,
+            self._pieces(framer, request.payload, sequence % SEQUENCES, state),
+            self._samples_of(framer, len(request.payload)),
             request.time,
             is_urgent,
         )
 
-    def _pieces(self, framer: Framer, payload: bytes, sequence: int) -> Steps:
-        feedback = self._feedback if feedback_states(framer.settings) > 1 else 0
+    def _pieces(self, framer: Framer, payload: bytes, sequence: int, state: int) -> Steps:
         unused = self._outputs.number - framer.settings.tx_antennas
-        for piece in framer.burst(payload, sequence, feedback):
-            yield np.pad(piece, ((0, unused), (0, 0))) if unused else piece
+        yield from self._delays(
+            np.pad(piece, ((0, unused), (0, 0))) if unused else piece
+            for piece in framer.burst(payload, sequence, state)
+        )
         yield from self._zeros(self._gap)
 
 
