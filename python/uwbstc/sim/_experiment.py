@@ -60,9 +60,7 @@ class experiment(FileSettings, LinkKeywords):
     detector: str = setting(
         "", "as for rx", default_text="ml; soft for OFDM", group="receiver"
     )
-    feedback_bits: int = setting(
-        0, "for alamouti-ppm with --tx 3", family="ppm", levels=_WITHOUT_PACKETS
-    )
+    feedback_bits: int = setting(0, "for alamouti-ppm with --tx 3", family="ppm")
     pulse: str = setting(
         "gaussian",
         "the papers' pulse (default), or the packet radio's",
@@ -141,6 +139,14 @@ class experiment(FileSettings, LinkKeywords):
         group="receiver",
         family="ppm",
         levels=_WITHOUT_PACKETS,
+    )
+    feedback_delay: int = setting(
+        0,
+        "between the packet that gives a feedback state and the one that uses it",
+        unit="PACKETS",
+        limits=(0, 10**6),
+        family="ppm",
+        levels=("packet",),
     )
 
     def __post_init__(self) -> None:

@@ -7,11 +7,13 @@ results do not depend on who computes them, or on which other SNRs are asked for
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from .. import _native
 from ..burst._deframing import Deframer
+from ..burst._framing import feedback_states
 from ..burst._header import MOST_BYTES
 from ..burst._packing import Packing
 from ..burst._schemes import SCHEMES, PulseCode
@@ -218,6 +220,11 @@ class _Packets:
         length = max(1, round(setup.burst * np.log2(self._alphabet) / 8))
         self._length = whole("a burst's bytes", length, 1, MOST_BYTES)
         Deframer(self._link, setup.rx_antennas, setup.fingers, setup.detector)
+        if code:
+            most_bits = (feedback_states(self._link) - 1).bit_length()
+            whole("feedback_bits", setup.feedback_bits, 0, most_bits)
+            if setup.feedback_delay and not most_bits:
+                raise ValueError("feedback_delay is for alamouti-ppm with 3 antennas")
         self._channels = channels
         channels.series(setup, is_complex=True, seed=0)
 
@@ -227,7 +234,8 @@ class _Packets:
         channel = self._channels.series(
             setup, is_complex=True, seed=int(rng.integers(2**62))
         )
-        options = {"fingers": setup.fingers, "detector": setup.detector}
+        names = "fingers", "detector", "feedback_bits", "feedback_delay"
+        options: dict[str, Any] = {name: getattr(setup, name) for name in names}
         errors = [
             [
                 *map(
