@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The decoders, alone."""
 
+import ctypes
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import pmt
 from gnuradio import blocks, fec, gr, uwbstc
 from gnuradio.uwbstc import _native
 from gnuradio.uwbstc.runtime._kernels import run_kernel
-from timing import RUNS, Row, fed, noise, speeds
+from timing import RUNS, Job, Row, fed, noise, speeds
 
 RNG = np.random.default_rng(0)
 
@@ -28,19 +29,31 @@ def _soft_bits(count: int) -> Any:
     return np.float32(2.0 * coded - 1 + 0.6 * RNG.standard_normal(coded.shape))
 
 
+def _pointer(array: Any) -> Any:
+    """What pybind11 takes for a void*."""
+    make = ctypes.PYFUNCTYPE(ctypes.py_object, *[ctypes.c_void_p] * 3)
+    return make(("PyCapsule_New", ctypes.pythonapi))(array.ctypes.data, None, None)
+
+
 def viterbi() -> Iterator[Row]:
-    """gr-fec's kernel cannot be called alone, so it runs in a flowgraph."""
-    count = 8_000_000
-    ours = _kernel_job(
-        _native.convolutional_code("1/2").decoder("soft"), _soft_bits(count), count
-    )
-    levels = np.uint8(np.clip(128 + 48 * _soft_bits(8000)[0], 0, 255))
+    """Both kernels get the same frame, outside a flowgraph. Only ours must quantise it."""
+    size, frames = 60_000, 100
+    soft = _soft_bits(size)
+    decoder = _native.convolutional_code("1/2").decoder("soft")
+    stock = fec.cc_decoder.make(size, 7, 2, [109, 79], 0, -1, fec.CC_TERMINATED)
+    levels, bits = np.uint8(np.clip(128 + 48 * soft, 0, 255)), np.zeros(size + 6, np.uint8)
 
-    def stock() -> Any:
-        decoder = fec.cc_decoder.make(8000, 7, 2, [109, 79], 0, -1, fec.CC_TERMINATED)
-        return fed([levels], 2 * count, [fec.decoder(decoder, 1, 1)]).run, count
+    def job(decode: Callable[[], object]) -> Job:
+        def work() -> None:
+            for _ in range(frames):
+                decode()
 
-    found = speeds(ours, stock)
+        return lambda: (work, size * frames)
+
+    ours = partial(run_kernel, decoder, soft, np.uint8)
+    peer = partial(stock.generic_work, _pointer(levels), _pointer(bits))
+    found = speeds(job(ours), job(peer))
+    assert np.mean(ours()[0] != bits[:size]) < 1e-3, "the decisions differ"
     yield Row("Viterbi, rate 1/2 / cc_decoder", "Mb/s", found[0] / 1e6, found[1] / 1e6, 4)
 
 

@@ -10,6 +10,7 @@ add_library(uwbstc-kernel STATIC
     kernel/channel/noise.cc
     kernel/channel/resampler.cc
     kernel/fec/bit_routing.cc
+    kernel/fec/branch_costs.cc
     kernel/fec/convolutional.cc
     kernel/fec/interleaver.cc
     kernel/fec/scrambler.cc

@@ -29,7 +29,7 @@ def heard(rng, bits, code_rate, ebn0_db, fading=False):
 @each_rate
 @pytest.mark.parametrize("chunk", [1, 10**6])
 def test_bursts_of_any_length_are_encoded_and_decoded(rng, code_rate, chunk):
-    lengths = [1, 2, 3, 4, 5, 1193, 1194, 1200, 1201, 2400, 7]
+    lengths = [1, 2, 3, 4, 5, 1193, 1194, 1200, 1201, 2400, *range(7, 50)]
     parts = [rng.integers(2, size=length) for length in lengths]
     starts = np.cumsum([0, *lengths[:-1]]).tolist()
     marks = [(starts[8] + 1200, "mark", 1), (starts[9] + 1230, "mark", 2)]
@@ -115,6 +115,19 @@ def test_neither_the_scale_nor_an_outlier_matters(rng, scale):
     soft[:, ::1000] = np.where(soft[:, ::1000] > 0, 1e12, -1e12)
     soft[:, 5::7] = 0
     np.testing.assert_array_equal(decoded(soft, "1/2"), bits)
+
+
+@pytest.mark.parametrize("decisions", ["soft", "hard"])
+@pytest.mark.parametrize("value", [np.nan, -np.inf, 2e12])
+@pytest.mark.parametrize("place", [0, 3001, -1])
+def test_an_unusable_soft_bit_is_counted_and_read_as_zero(rng, decisions, value, place):
+    soft = np.float32(heard(rng, rng.integers(2, size=(1, 3001)), "1/2", 0))
+    soft[0, place] = 0
+    expected = decoded(soft, "1/2", decisions)
+    soft[0, place] = value
+    decoder = uwbstc.viterbi_decoder("1/2", decisions)
+    np.testing.assert_array_equal(run(decoder, soft, np.uint8).data, expected)
+    assert decoder.faults() == {"invalid_samples": 1}
 
 
 @each_rate

@@ -9,8 +9,7 @@
 namespace gr::uwbstc::kernel {
 namespace {
 
-// 133, 165 and 171 in octal, reversed so that the lowest bit taps the newest input.
-constexpr std::array<unsigned, 3> generators{ 0155, 0127, 0117 };
+constexpr auto generators = convolutional_code::generators;
 constexpr unsigned a = 1, b = 2, c = 4;
 constexpr int chunk = convolutional_code::chunk_bits;
 constexpr int memory = convolutional_code::tail_bits;
@@ -92,15 +91,6 @@ convolutional_code::convolutional_code(const std::string& code_rate)
             { "5/8", { a | b, c, a | b, c, a | b } },
             { "3/4", { a | b, c, c } } }))
 {
-}
-
-unsigned convolutional_code::outputs(unsigned inputs)
-{
-    unsigned bits = 0;
-    for (unsigned i = 0; i < generators.size(); ++i) {
-        bits |= (std::bitset<7>(inputs & generators[i]).count() % 2) << i;
-    }
-    return bits;
 }
 
 int convolutional_code::coded_bits(int bits) const

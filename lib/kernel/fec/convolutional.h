@@ -20,11 +20,22 @@ struct convolutional_code {
     static constexpr int tail_bits = 6;
     //! The kernels' codeword, a multiple of every puncturing period.
     static constexpr int chunk_bits = 1200;
+    //! Reversed, so that the lowest bit taps the newest input.
+    static constexpr std::array<unsigned, 3> generators{ 0155, 0127, 0117 };
 
     explicit convolutional_code(const std::string& code_rate);
 
     //! Outputs A, B and C as bits 0, 1 and 2, for seven inputs with the newest in bit 0.
-    static unsigned outputs(unsigned inputs);
+    static constexpr unsigned outputs(unsigned inputs)
+    {
+        unsigned bits = 0;
+        for (unsigned i = 0; i < generators.size(); ++i) {
+            for (unsigned taps = inputs & generators[i]; taps != 0; taps >>= 1) {
+                bits ^= (taps & 1) << i;
+            }
+        }
+        return bits;
+    }
 
     int period() const { return static_cast<int>(kept.size()); }
     int coded_bits(int bits) const;

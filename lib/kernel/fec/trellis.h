@@ -9,32 +9,45 @@
  *
  * A step adds, compares and selects: the cost of state 2s + b becomes the lesser of the
  * costs of s and of s + 32, each plus that of its branch. A tie goes to s + 32.
+ *
+ * Vectors shuffle quickly only within 16 bytes, so states do not keep their places. At
+ * step k of each round of five, bit k of a state is bit 4 of its place, and its other
+ * bits keep their order. The step writes state 2s + b to the place of s, plus 32 b. One
+ * interleave of the two halves then gives the next step's order, or after the round's
+ * last step an exchange of the middle quarters.
  */
 namespace gr::uwbstc::kernel::trellis {
 
 constexpr int states = 64;
-constexpr int largest_level = 85; // three of them must fit a byte
+constexpr int round_steps = 5;
+constexpr int stretch_rounds = 4;
+constexpr int stretch_steps = stretch_rounds * round_steps;
 
-//! Each state's cost, which saturates at 255. The newest input is a state's lowest bit.
+//! By place, between rounds. A cost saturates at 255. State 0 is always at place 0.
 using path_costs = std::array<std::uint8_t, states>;
 
-struct level_sums {
-    int magnitude;
-    int nonzero_inputs;
+//! The steps after which the least cost is found, and taken from all.
+struct stretch {
+    //! For each step and place written, whether it came from s + 32.
+    std::array<std::uint64_t, stretch_steps> choices;
+    std::uint64_t leaders; //!< the places of least cost at its end
+
+    //! The path last traced: where the last step of each round wrote it, beginning with
+    //! the round before this stretch.
+    std::array<std::uint8_t, stretch_rounds + 1> path;
 };
 
-//! Rounds scaled soft bits to levels. Both arrays must be padded to a multiple of 64.
-level_sums quantise(const float* soft, int count, float scale, std::int8_t* levels);
-
-/*!
- * \param patterns the outputs on the branch from state s to 2s, for s below 32
- * \param branch_costs for each step, a byte for each pattern of the three outputs
- * \param choices for each step, bit s + 32 b says that state 2s + b came from s + 32
- */
-void advance(const std::uint8_t* patterns,
-             const std::uint64_t* branch_costs,
-             int steps,
+//! \param branch_costs for each step, a byte for each pattern of the three outputs
+void advance(const std::uint64_t* branch_costs,
              path_costs& costs,
-             std::uint64_t* choices);
+             stretch* stretches,
+             int count);
+
+//! Traces the path back from a leader of the last stretch. The first `traced` stretches
+//! have been traced before.
+void trace(stretch* stretches, int traced, int count);
+
+//! The first inputs on that path, a bit in each byte.
+void write_inputs(const stretch* stretches, int count, std::uint8_t* bits);
 
 } // namespace gr::uwbstc::kernel::trellis

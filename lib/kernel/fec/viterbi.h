@@ -6,7 +6,7 @@
 namespace gr::uwbstc::kernel {
 
 //! A bit is final once this many follow it, which is ample even at rate 3/4.
-constexpr int traceback_depth = 144;
+constexpr int traceback_depth = 160;
 
 /*!
  * Soft bits to bits. A burst must end with the tail, which is not output.
