@@ -6,6 +6,7 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from ..link._radio_feed import LATENCY
@@ -126,6 +127,16 @@ class Frontend(ABC):
             offer = self.offer(channel)
             self._set_filter(offer.bandwidth, channel)
             self._set_gain(offer.gain, channel)
+
+    def check_gain(self, gain: float) -> None:
+        for channel in range(len(self.tuning.channels)):
+            self._check(f"{self.tuning.prefix}gain", gain, self.offer(channel).gain, "dB")
+
+    def set_gain(self, gain: float) -> None:
+        """Of all channels, also while the stream runs."""
+        self.tuning = replace(self.tuning, gains=(gain,))
+        for channel in range(len(self.tuning.channels)):
+            self._set_gain(self.offer(channel).gain, channel)
 
     def _set_rate(self, channel: int) -> None:
         rate = self.tuning.sample_rate

@@ -27,9 +27,10 @@ _CATCH_UP_SECONDS = 3.0
 class Station(contextlib.ExitStack):
     """Open the directions, `prepare`, attach blocks, and `run`, inside a with statement."""
 
-    def __init__(self, radio: str, settings: link_settings) -> None:
+    def __init__(self, radio: str, settings: link_settings, rx_radio: str = "") -> None:
+        """With `rx_radio`, that one listens and `radio` only sends."""
         super().__init__()
-        self._radio, self._settings = radio, settings
+        self._radios, self._settings = {True: radio, False: rx_radio or radio}, settings
         self._graph = gr.top_block()
         self.frontends: list[Frontend] = []
         self._stages: list[Any] = []
@@ -38,7 +39,8 @@ class Station(contextlib.ExitStack):
         self._watches: list[_StallWatch] = []
 
     def open(self, tuning: Tuning, transmits: bool) -> Frontend:
-        frontend = open_frontend(self._radio, tuning, transmits, self._settings)
+        radio = self._radios[transmits]
+        frontend = open_frontend(radio, tuning, transmits, self._settings)
         self.callback(frontend.close)
         frontend.tune()
         self.frontends.append(frontend)
@@ -46,13 +48,15 @@ class Station(contextlib.ExitStack):
 
     def prepare(self) -> None:
         """Sets the radio's time, and tries all its streams at once."""
-        if self.frontends[1:] and not self.frontends[0].is_full_duplex:
+        is_one = self._radios[True] == self._radios[False]
+        if is_one and self.frontends[1:] and not self.frontends[0].is_full_duplex:
             raise ValueError(
                 "this radio cannot send and receive at once; use tx and rx, with two"
             )
-        self.frontends[0].synchronise()
+        for frontend in self.frontends[:1] if is_one else self.frontends:
+            frontend.synchronise()
         advice = "Try a lower --sample-rate, or fewer antennas"
-        if len(self.frontends) > 1:
+        if is_one and len(self.frontends) > 1:
             advice += ", or the same --rx as --tx"
         try:
             with (
