@@ -36,6 +36,7 @@ from ._native import (
     ofdm_two_pass_decoder,
     viterbi_decoder,
 )
+from .bench.monitor._block import monitor
 from .burst._deframing import packet
 from .burst._framing import noise_settings
 from .burst._settings import link_settings
@@ -117,6 +118,7 @@ __all__ = [
     "link_settings",
     "measured_channel",
     "mimo_channel",
+    "monitor",
     "noise_settings",
     "ofdm_decode",
     "ofdm_deinterleaver",

@@ -14,10 +14,20 @@ from gnuradio import uwbstc
 ROOT = Path(__file__).parents[2]
 
 LIVE_START = """
-import time
+import sys, time
 from PyQt5 import Qt
 from gnuradio import blocks
 application = Qt.QApplication([])
+
+def check_window(graph):
+    # It fits a laptop's screen, with nothing out of sight, and no legend of "Data 0".
+    sys.modules[type(graph).__module__].snippets_main_after_init(graph)
+    graph.show()
+    application.processEvents()
+    assert graph.width() <= 1300 and graph.height() <= 700
+    assert not any(bar.isVisible() for bar in graph.findChildren(Qt.QScrollBar))
+    shown = [frame for frame in graph.findChildren(Qt.QFrame) if frame.isVisible()]
+    assert "QwtLegendLabel" not in [frame.metaObject().className() for frame in shown]
 
 def run_until(graph, is_done):
     graph.start()
@@ -71,6 +81,7 @@ import numpy, pmt
 from mb_ofdm_live import mb_ofdm_live
 for snr_db, least, most in [(5, 1e-3, 0.2), (25, 0, 0)]:
     graph, rates, points = mb_ofdm_live(), blocks.vector_sink_f(), blocks.message_debug()
+    check_window(graph)
     graph.set_snr_db(snr_db)
     graph.connect(graph.error_rate, rates)
     graph.msg_connect((graph.demapper, "constellation"), (points, "store"))
@@ -78,6 +89,36 @@ for snr_db, least, most in [(5, 1e-3, 0.2), (25, 0, 0)]:
     assert least <= rates.data()[500] <= most, rates.data()
 parts = pmt.to_python(pmt.cdr(points.get_message(0))).view(numpy.float32)
 assert numpy.median(abs(abs(parts) - 0.5**0.5)) < 0.1
+"""
+    call(sys.executable, "-c", LIVE_START + script)
+
+
+def test_the_monitor_examples_controls_act(tmp_path, call):
+    call("grcc", "-o", tmp_path, ROOT / "examples/monitor.grc")
+    script = """
+from monitor import monitor
+graph = monitor()
+check_window(graph)
+
+def latest(scheme, **controls):
+    for name, value in {"scheme": scheme, **controls}.items():
+        getattr(graph, f"set_{name}")(value)
+    found = []
+    while len(found) < 5:
+        application.processEvents()
+        time.sleep(0.01)
+        new = graph.view._latest
+        if new and new.settings.scheme == scheme and not any(new is old for old in found):
+            found.append(new)
+    return sum(packet.ebn0_db for packet in found[2:]) / 3
+
+graph.start()
+ebn0 = [latest("dstfc"), latest("alamouti-ppm"), latest("dstfc", ebn0_db=26)]
+ebn0.append(latest("stfc", dead=1))
+graph.stop()
+graph.wait()
+assert abs(ebn0[1] - ebn0[0]) < 1 and abs(ebn0[2] - ebn0[0] - 6) < 1, ebn0
+assert ebn0[3] < ebn0[2] - 3, ebn0
 """
     call(sys.executable, "-c", LIVE_START + script)
 

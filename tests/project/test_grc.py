@@ -49,6 +49,7 @@ def place(platform, key, **values):
     if key == RECORDING:
         values = {"paths": ROOT / "tests/recordings/dstfc.sigmf-meta"} | values
     graph = platform.make_flow_graph()
+    graph.options_block.params["generate_options"].set_value("qt_gui")
     ids = {key: "tested", **VARIABLES}
     placed = {kind: graph.new_block(kind) for kind in ids}
     for kind, name in ids.items():
@@ -72,7 +73,8 @@ def instantiate(block):
     if block.key in VARIABLES:
         exec(block.templates.render("var_make"), scope)
     else:
-        exec("self.tested = " + block.templates.render("make"), scope)
+        make = block.templates.render("make").partition("\nself._")[0]  # but no widget
+        exec(f"self.tested = {make}", scope)
     return getattr(scope["self"], block.name)
 
 

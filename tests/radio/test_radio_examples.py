@@ -13,7 +13,11 @@ name, address, frequency = sys.argv[1:]
 application = Qt.QApplication([])
 example = importlib.import_module(name)
 graph = getattr(example, name)(address=address, frequency=float(frequency), samp_rate=3e5)
-getattr(example, "snippets_main_after_init", id)(graph)
+example.snippets_main_after_init(graph)
+graph.show()
+application.processEvents()
+assert graph.width() <= 1300 and graph.height() <= 700
+assert not any(bar.isVisible() for bar in graph.findChildren(Qt.QScrollBar))
 graph.start()
 print("started")
 while name.endswith("tx") or graph.listener.counters()["good_payloads"] < 20:

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a packet's decoder had to decide on: OFDM symbols, or the margins of PPM symbols."""
+
+import numpy as np
+
+from ... import _native
+from ...burst import _preamble
+from ...burst._deframing import packet
+from ...burst._dense_payload import DenseFormat
+from ...burst._framing import feedback_states, noise_settings, payload_format
+from ...burst._pulse_format import SOFT_NODES
+from ...burst._schemes import PulseCode
+from ...burst._settings import link_settings, tone_mode
+from ...runtime._arguments import Array
+from ...runtime._kernels import run_kernel
+
+MOST_POINTS = 2000
+_MOST_CODEWORDS = 500
+_REACH = 20.0  # symbol energies; a search must look this far to find the second best
+_SETTLING = 8  # symbols, while the tracking detector builds its reference
+_SOUNDED = 400  # samples before the preamble's silence, all of them within its sounding
+_ECHOES, _EARLY = 48, 8  # samples at the ends of that silence, which are not silent
+
+
+def constellation(found: packet, settings: link_settings) -> Array:
+    """The first OFDM symbols after combining the antennas, at a mean energy near 1."""
+    code, tones = _native.ofdm_format(tone_mode(settings)).code, found._signals["tones"]
+    antennas, count = code.tx_antennas, tones.shape[2]
+    wanted = min(code.window - 1, -(-MOST_POINTS // (antennas * count)))
+    blocks = tones.reshape(len(tones), -1, antennas, count)[:, : code.references + wanted]
+    later = blocks[:, code.references :]
+    earlier = blocks[:, : code.references].mean(axis=1, keepdims=True)
+    if code.differential:
+        earlier = blocks[:, :-1]
+    matched = later * earlier[:, :, :1].conj()
+    if antennas == 2:  # Alamouti's combining
+        first = matched[:, :, 0] + later[:, :, 1].conj() * earlier[:, :, 1]
+        second = later[:, :, 0] * earlier[:, :, 1].conj() - matched[:, :, 1].conj()
+        matched = np.stack([first, second], axis=2)
+    gains = (np.abs(earlier) ** 2).sum(axis=(0, 2))[:, None] / antennas**0.5
+    points = matched.sum(axis=0) / np.where(gains > 0, gains, np.inf)
+    return np.asarray(points.ravel()[:MOST_POINTS])
+
+
+def margins(found: packet, settings: link_settings, code: PulseCode) -> Array:
+    """For the first PPM symbols, how much further the second best value lay than the best.
+
+    They are squared distances, over their mean.
+    """
+    # A packet does not tell its feedback state. The right one gives the steadiest margins.
+    trials = []
+    for state in range(feedback_states(settings)):
+        costs = _costs(found, settings, code, state).reshape(-1, code.alphabet)
+        least = np.sort(costs[0 if code.is_coherent else _SETTLING :], axis=1)[:, :2]
+        gaps = (least[:, 1] - least[:, 0]).astype(float)
+        trials.append(gaps / (gaps.mean() or 1))
+    return np.asarray(min(trials, key=np.std))
+
+
+def _costs(found: packet, settings: link_settings, code: PulseCode, state: int) -> Array:
+    form, channel = payload_format(settings), _decoders_channel(found, settings)
+    if isinstance(form, DenseFormat) and channel is not None:
+        antennas, taps, _ = channel.shape
+        copies = (form.step * form.frames.starts).tolist()
+        detector = _native.dense_detector(
+            code.linear(state),
+            _native.chip_layout(form.step, form.step * form.frames.slots, copies),
+            antennas,
+            taps,
+            _native.search_options(SOFT_NODES, True, _REACH),
+        )
+        detector.set_channel(channel)
+        count = min(_MOST_CODEWORDS, form.codewords(len(found.data)) or 1)
+        run = form.run_codewords, form.interval * taps
+        return detector.decode(found._signals["chips"], count, *run, True)
+    fingers = found._signals["fingers"][:, : _MOST_CODEWORDS * code.slots]
+    decoder = code.decoder(
+        _native.finger_layout(len(fingers), fingers.shape[2], "complex"),
+        settings.detectors[0],
+        _native.search_options(SOFT_NODES, False, _REACH),
+        state,
+        "costs",
+    )
+    if isinstance(decoder, _native.coherent_decoder) and channel is not None:
+        decoder.set_csi(channel)
+    return run_kernel(decoder, fingers, np.float32, strict=False)
+
+
+def _decoders_channel(found: packet, settings: link_settings) -> Array | None:
+    """The receiver weights down noisy antennas, and scales the preamble to a power of 1."""
+    if found.channel is None:
+        return None
+    front, end = found._signals["front"], _preamble.LENGTH
+    start = end - _native.acquirer.silence_length
+    powers = front[:, start - _SOUNDED : start].var(axis=1)
+    noises = front[:, start + _ECHOES : end - _EARLY].var(axis=1)
+    weights = _native.noise_weights(noises, 1e-7 * powers.mean())
+    energy = noise_settings(settings)["symbol_energy"]
+    scales = weights * np.sqrt(energy / np.mean(powers * weights**2))
+    return np.asarray(found.channel * scales[:, None, None], np.complex64)
