@@ -64,7 +64,7 @@ private:
         }
     }
 
-    void begin_codeword(std::uint64_t offset, bool begins_burst) override
+    void begin_codewords(std::uint64_t offset, bool begins_burst) override
     {
         const auto& code = encoder().code();
         if ((std::exchange(d_must_announce, false) || begins_burst) &&
@@ -115,7 +115,7 @@ private:
     void after_csi() override { d_must_publish = true; }
 
     // Saying it again at each burst makes up for a lost message.
-    void begin_codeword(std::uint64_t /*offset*/, bool begins_burst) override
+    void begin_codewords(std::uint64_t /*offset*/, bool begins_burst) override
     {
         const auto& channel = alamouti().channel();
         d_must_publish = d_must_publish || begins_burst;

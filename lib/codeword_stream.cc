@@ -130,7 +130,7 @@ void codeword_stream::read(const gr_vector_const_void_star& in,
 
     int position = 0;
     int burst = burst_from(0);
-    while (position < items && out.written < out.size) {
+    while (position < items && out.room() > 0) {
         if (position == burst) {
             end_burst(out);
             if (has_pending()) {
@@ -138,14 +138,19 @@ void codeword_stream::read(const gr_vector_const_void_star& in,
             }
             burst = burst_from(position + 1);
         }
+        for (int port = 0; port < side.ports; ++port) {
+            d_sources[port] =
+                static_cast<const char*>(in[port]) + position * side.item_size;
+        }
+        const int tagged = tag == d_input_tags.end() ? items : int(tag->offset);
+        if (const int used = run_untagged(out, tagged - position); used > 0) {
+            position += used;
+            continue;
+        }
         const int taken = std::min(side.items - d_staged_items, burst - position);
         for (; tag != d_input_tags.end() && int(tag->offset) < position + taken; ++tag) {
             d_codeword_tags.push_back(*tag);
             d_codeword_tags.back().offset = tag->offset - position + d_staged_items;
-        }
-        for (int port = 0; port < side.ports; ++port) {
-            d_sources[port] =
-                static_cast<const char*>(in[port]) + position * side.item_size;
         }
         d_in_burst = true;
         position += taken;
@@ -206,11 +211,10 @@ void codeword_stream::run_staged(output_window& out, int items)
 
 void codeword_stream::run(output_window& out, int items)
 {
-    const bool fits = out.size - out.written >= d_coder->most_output_items(1);
-    for (std::size_t port = 0; port < d_pending.size(); ++port) {
-        d_targets[port] = fits ? static_cast<char*>(out.ports[port]) +
-                                     out.written * d_coder->output().item_size
-                               : d_pending[port].data();
+    const bool fits = out.room() >= d_coder->most_output_items(1);
+    aim_at(out);
+    for (std::size_t port = 0; port < d_pending.size() && !fits; ++port) {
+        d_targets[port] = d_pending[port].data();
     }
 
     auto tag = d_codeword_tags.begin();
@@ -218,13 +222,13 @@ void codeword_stream::run(output_window& out, int items)
         obey(*tag);
     }
     const auto offset = nitems_written(0) + out.written;
-    begin_codeword(offset, d_first_codeword);
+    begin_codewords(offset, d_first_codeword);
     const bool is_whole = items == d_coder->input().items;
     const int owed = d_coder->backlog();
     const int produced = is_whole
                              ? d_coder->process(d_sources.data(), d_targets.data())
                              : d_coder->finish(d_sources.data(), items, d_targets.data());
-    end_codeword(produced);
+    end_codewords(produced);
     for (; tag != d_codeword_tags.end(); ++tag) {
         obey(*tag);
     }
@@ -246,6 +250,36 @@ void codeword_stream::run(output_window& out, int items)
         d_pending_begin = 0;
         d_pending_end = produced;
         drain(out);
+    }
+}
+
+// Codewords that need no bookkeeping go in one call. Returns the items that they used.
+int codeword_stream::run_untagged(output_window& out, int items)
+{
+    if (d_first_codeword || d_staged_items > 0 || !d_carried_tags.empty()) {
+        return 0;
+    }
+    int codewords = items / d_coder->input().items;
+    while (codewords > 0 && d_coder->most_output_items(codewords) > out.room()) {
+        codewords /= 2;
+    }
+    if (codewords == 0) {
+        return 0;
+    }
+    aim_at(out);
+    begin_codewords(nitems_written(0) + out.written, false);
+    const auto produced =
+        static_cast<int>(d_coder->process_many(d_sources, codewords, d_targets));
+    end_codewords(produced);
+    out.written += produced;
+    return codewords * d_coder->input().items;
+}
+
+void codeword_stream::aim_at(const output_window& out)
+{
+    for (std::size_t port = 0; port < d_targets.size(); ++port) {
+        d_targets[port] = static_cast<char*>(out.ports[port]) +
+                          out.written * d_coder->output().item_size;
     }
 }
 
@@ -281,7 +315,7 @@ void codeword_stream::carry_tags()
 void codeword_stream::drain(output_window& out)
 {
     const int size = d_coder->output().item_size;
-    const int items = std::min(d_pending_end - d_pending_begin, out.size - out.written);
+    const int items = std::min(d_pending_end - d_pending_begin, out.room());
     for (std::size_t port = 0; port < d_pending.size(); ++port) {
         std::memcpy(static_cast<char*>(out.ports[port]) + out.written * size,
                     d_pending[port].data() + d_pending_begin * size,

@@ -41,10 +41,11 @@ protected:
     //! Sees each tag just before the first codeword that starts at or after it.
     virtual void obey(const gr::tag_t& /*tag*/) {}
 
-    //! Called after those tags. The codeword's output will begin at `offset`.
-    virtual void begin_codeword(std::uint64_t /*offset*/, bool /*begins_burst*/) {}
+    //! Called after those tags, for one codeword or several with no tag among them.
+    //! Their output will begin at `offset`.
+    virtual void begin_codewords(std::uint64_t /*offset*/, bool /*begins_burst*/) {}
 
-    virtual void end_codeword(int /*produced*/) {}
+    virtual void end_codewords(int /*produced*/) {}
 
     //! Runs a command from a tag or a message. If it throws, that is a fault.
     template <class Command>
@@ -70,6 +71,8 @@ private:
         gr_vector_void_star& ports;
         int size;
         int written = 0;
+
+        int room() const { return size - written; }
     };
 
     void collect_tags(int items);
@@ -78,6 +81,8 @@ private:
     void restart();
     void run_staged(output_window& out, int items);
     void run(output_window& out, int items);
+    int run_untagged(output_window& out, int items);
+    void aim_at(const output_window& out);
     void place_tags(std::uint64_t start, int lead, std::uint64_t last);
     void carry_tags();
     void drain(output_window& out);

@@ -53,7 +53,7 @@ private:
         }
     }
 
-    void end_codeword(int produced) override
+    void end_codewords(int produced) override
     {
         if (produced > 0 && clock::now() >= d_next_message) {
             d_next_message = clock::now() + std::chrono::milliseconds(100);

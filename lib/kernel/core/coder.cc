@@ -5,24 +5,40 @@
 
 namespace gr::uwbstc::kernel {
 
+void coder::move_on(std::vector<const void*>& in,
+                    int codewords,
+                    std::vector<void*>& out,
+                    int produced) const
+{
+    for (auto& port : in) {
+        port = static_cast<const char*>(port) + codewords * d_input.bytes();
+    }
+    for (auto& port : out) {
+        port = static_cast<char*>(port) + produced * d_output.item_size;
+    }
+}
+
+std::int64_t coder::process_many(std::vector<const void*>& in,
+                                 std::int64_t codewords,
+                                 std::vector<void*>& out)
+{
+    std::int64_t written = 0;
+    for (; codewords > 0; --codewords) {
+        const int produced = process(in.data(), out.data());
+        move_on(in, 1, out, produced);
+        written += produced;
+    }
+    return written;
+}
+
 std::int64_t coder::run(std::vector<const void*> in,
                         std::int64_t items,
                         std::vector<void*> out,
                         bool ends_burst)
 {
-    std::int64_t written = 0;
-    for (; items >= d_input.items; items -= d_input.items) {
-        const int produced = process(in.data(), out.data());
-        for (auto& port : in) {
-            port = static_cast<const char*>(port) + d_input.bytes();
-        }
-        for (auto& port : out) {
-            port = static_cast<char*>(port) + produced * d_output.item_size;
-        }
-        written += produced;
-    }
+    std::int64_t written = process_many(in, items / d_input.items, out);
     if (ends_burst) {
-        written += finish(in.data(), static_cast<int>(items), out.data());
+        written += finish(in.data(), static_cast<int>(items % d_input.items), out.data());
         restart();
     }
     return written;

@@ -53,6 +53,12 @@ public:
      */
     virtual int process(const void* const* in, void* const* out) = 0;
 
+    //! As process() on each of several codewords, and quicker in some coders. It moves
+    //! the pointers on.
+    virtual std::int64_t process_many(std::vector<const void*>& in,
+                                      std::int64_t codewords,
+                                      std::vector<void*>& out);
+
     //! Under remainder::finish: read a burst's last items, if any, and write all the
     //! rest.
     virtual int finish(const void* const* /*in*/, int /*items*/, void* const* /*out*/)
@@ -74,6 +80,12 @@ protected:
         : d_input(input), d_output(output), d_remainder(policy)
     {
     }
+
+    //! Moves the ports' pointers past so many codewords of input and items of output.
+    void move_on(std::vector<const void*>& in,
+                 int codewords,
+                 std::vector<void*>& out,
+                 int produced) const;
 
     int read_symbol(std::uint8_t symbol, int alphabet)
     {

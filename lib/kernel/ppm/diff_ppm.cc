@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <hwy/aligned_allocator.h>
+#include <utility>
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -54,8 +55,101 @@ private:
     int d_shift = 0;
 };
 
+template <class Scores>
+void write_shortfalls(const Scores& scores, int best, float weight, float* costs)
+{
+    const float scale = 2 / weight;
+    for (int v = 0; v < scores.size(); ++v) {
+        costs[v] = clipped_cost(scale * (scores[best] - scores[v]));
+    }
+}
+
+hwy::AlignedFreeUniquePtr<float[]> aligned_zeros(int size)
+{
+    auto values = hwy::AllocateAligned<float>(size);
+    if (!values) {
+        throw std::bad_alloc();
+    }
+    std::fill_n(values.get(), size, 0.0F);
+    return values;
+}
+
+//! Eq. 18, as a circular cross-correlation.
+class ml_decoder final : public finger_decoder
+{
+public:
+    ml_decoder(const diff_ppm_code& code, const finger_layout& layout, output_kind kind)
+        : finger_decoder(layout, code.slots(), 1, code.alphabet(), kind),
+          d_size(layout.per_slot() * code.slots()), d_step(layout.per_slot() * code.step),
+          d_scores(code.alphabet(), std::max(1, batch_values / d_size)),
+          d_blocks(aligned_zeros(batch() * d_size)), d_earlier(aligned_zeros(2 * d_size))
+    {
+        d_order.resize(batch() * code.slots());
+        for (int i = 0; i < batch() * code.slots(); ++i) {
+            const int n = i % code.slots();
+            d_order[i] = i - n + code.time_of(n);
+        }
+    }
+
+    void restart() override { d_has_reference = false; }
+
+    int process(const void* const* in, void* const* out) override
+    {
+        return decode(in, 1, out[0]);
+    }
+
+    std::int64_t process_many(std::vector<const void*>& in,
+                              std::int64_t codewords,
+                              std::vector<void*>& out) override
+    {
+        std::int64_t written = 0;
+        for (; codewords > 0; codewords -= batch()) {
+            const auto count =
+                static_cast<int>(std::min<std::int64_t>(codewords, batch()));
+            const int produced = decode(in.data(), count, out[0]);
+            move_on(in, count, out, produced);
+            written += produced;
+        }
+        return written;
+    }
+
+private:
+    // Blocks of this many values in all stay in the nearest cache.
+    static constexpr int batch_values = 2048;
+
+    int batch() const { return static_cast<int>(d_scores.cols()); }
+
+    int decode(const void* const* in, int count, void* out)
+    {
+        read_slots(in, d_blocks.get(), count);
+        vectors::circular_dots(
+            d_blocks.get(), count, d_size, d_step, d_earlier.get(), d_scores.data());
+        const int first = std::exchange(d_has_reference, true) ? 0 : 1;
+        auto* to = static_cast<std::uint8_t*>(out);
+        for (int i = first; i < count; ++i, to += output().bytes()) {
+            const auto scores = d_scores.col(i).reverse(); // the last symbol turns least
+            const int symbol = argmax(scores);
+            if (kind() == output_kind::symbols) {
+                *to = static_cast<std::uint8_t>(symbol);
+            } else {
+                write_shortfalls(scores, symbol, 1, costs_for(to));
+                finish_costs(to);
+            }
+        }
+        return (count - first) * output().items;
+    }
+
+    int d_size; // of a block
+    int d_step; // values per unit of a symbol
+    bool d_has_reference = false;
+    Eigen::MatrixXf d_scores; // a column per block
+    hwy::AlignedFreeUniquePtr<float[]> d_blocks;
+    hwy::AlignedFreeUniquePtr<float[]> d_earlier;
+};
+
 enum class rule { ml, simplified, peak, tracking };
 
+//! The rules that look at only some of the slots.
 class decoder final : public finger_decoder
 {
 public:
@@ -69,12 +163,8 @@ public:
           d_reference(layout.per_slot(), code.slots()), d_peaks(code.tx_antennas),
           d_reference_peaks(code.tx_antennas), d_energy(code.slots()),
           d_scores(code.slots()), d_products(code.tx_antennas, code.tx_antennas),
-          d_shift_costs(code.alphabet()), d_earlier_costs(code.alphabet()),
-          d_twice(hwy::AllocateAligned<float>(2 * d_block.size()))
+          d_shift_costs(code.alphabet()), d_earlier_costs(code.alphabet())
     {
-        if (!d_twice) {
-            throw std::bad_alloc();
-        }
         for (int n = 0; n < code.slots(); ++n) {
             d_order[n] = code.time_of(n);
         }
@@ -96,8 +186,7 @@ public:
             keep_as_reference();
             return 0;
         }
-        const int symbol =
-            d_rule == rule::ml ? correlate_blocks() : find_shift() / d_code.step;
+        const int symbol = find_shift() / d_code.step;
         if (kind() == output_kind::symbols) {
             *static_cast<std::uint8_t*>(out[0]) = static_cast<std::uint8_t>(symbol);
         } else {
@@ -122,10 +211,6 @@ private:
     void weigh(int symbol, float* costs)
     {
         const int alphabet = d_code.alphabet();
-        if (d_rule == rule::ml) {
-            write_shortfalls(d_scores.head(alphabet).reverse(), symbol, 1, costs);
-            return;
-        }
         const auto scores = d_scores.reshaped(d_code.step, alphabet).row(0);
         if (d_rule != rule::tracking) {
             if (d_rule == rule::simplified && d_code.step == 1) {
@@ -144,16 +229,6 @@ private:
         }
     }
 
-    template <class Scores>
-    static void
-    write_shortfalls(const Scores& scores, int best, float weight, float* costs)
-    {
-        const float scale = 2 / weight;
-        for (int v = 0; v < scores.size(); ++v) {
-            costs[v] = clipped_cost(scale * (scores[best] - scores[v]));
-        }
-    }
-
     int best_shift() const
     {
         return d_code.step *
@@ -162,26 +237,8 @@ private:
 
     void keep_as_reference()
     {
-        if (d_rule == rule::ml) {
-            std::copy_n(d_block.data(), d_block.size(), &d_twice[0]);
-            std::copy_n(d_block.data(), d_block.size(), &d_twice[d_block.size()]);
-            return;
-        }
         d_reference.swap(d_block);
         d_reference_peaks.swap(d_peaks);
-    }
-
-    // Eq. 18, as a circular cross-correlation. The last symbol scores first.
-    int correlate_blocks()
-    {
-        const int step = d_code.step * static_cast<int>(d_block.rows());
-        vectors::sliding_dots(&d_twice[step],
-                              d_block.data(),
-                              static_cast<int>(d_block.size()),
-                              step,
-                              d_code.alphabet(),
-                              d_scores.data());
-        return argmax(d_scores.head(d_code.alphabet()).reverse());
     }
 
     // Eq. 41: the strongest slot of each symbol duration.
@@ -298,8 +355,6 @@ private:
     Eigen::MatrixXf d_products;
     std::vector<float> d_shift_costs;
     std::vector<float> d_earlier_costs;
-    // The reference twice over, so that a cyclic shift is a plain one.
-    hwy::AlignedFreeUniquePtr<float[]> d_twice;
 };
 
 } // namespace
@@ -336,6 +391,9 @@ std::unique_ptr<coder> make_diff_ppm_decoder(const diff_ppm_code& code,
     if (kind == output_kind::scores && chosen != rule::tracking) {
         throw std::invalid_argument(
             "only the detector 'tracking' has the output 'scores'");
+    }
+    if (chosen == rule::ml) {
+        return std::make_unique<ml_decoder>(code, layout, kind);
     }
     return std::make_unique<decoder>(code, layout, chosen, memory, kind);
 }

@@ -46,13 +46,13 @@ void finger_decoder::finish_costs(void* out) const
     }
 }
 
-void finger_decoder::read_slots(const void* const* in, float* to)
+void finger_decoder::read_slots(const void* const* in, float* to, int codewords)
 {
     count(invalid_sample,
           vectors::gather_usable(in,
                                  d_layout.rx_antennas,
                                  d_order.data(),
-                                 input().items,
+                                 codewords * input().items,
                                  d_layout.per_antenna(),
                                  to));
 }

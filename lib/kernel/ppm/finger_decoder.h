@@ -36,7 +36,7 @@ protected:
     output_kind kind() const { return d_kind; }
 
     //! Writes a column for each slot, with the fingers of all antennas.
-    void read_slots(const void* const* in, float* to);
+    void read_slots(const void* const* in, float* to, int codewords = 1);
 
     //! Where a codeword's costs go, a row per symbol, on their way to the output `out`.
     float* costs_for(void* out)
@@ -47,7 +47,9 @@ protected:
     //! Completes the output once those costs are written.
     void finish_costs(void* out) const;
 
-    std::vector<int> d_order; //!< the slot of each column; at first in time order
+    //! The slot of each column, for the most codewords that are read at once. At first
+    //! it holds one codeword, in time order.
+    std::vector<int> d_order;
 
 private:
     finger_layout d_layout;

@@ -5,6 +5,7 @@
 #include "kernel/core/simd.h"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
@@ -38,6 +39,44 @@ HWY_NOINLINE unsigned gather_one_by_one(const void* const* ports,
     return unusable;
 }
 
+HWY_INLINE bool are_usable(const float* values, int count)
+{
+    const wide floats;
+    const hn::RebindToSigned<wide> words; // as integers, NaN is above every number
+    const auto size_at = [&](int i) HWY_ATTR {
+        return BitCast(words, Abs(LoadU(floats, values + i)));
+    };
+    if (count < lanes) {
+        return std::all_of(values, values + count, is_usable);
+    }
+    auto largest = size_at(count - lanes);
+#pragma GCC unroll 4
+    for (int i = 0; i < count - lanes; i += lanes) {
+        largest = Max(largest, size_at(i));
+    }
+    return AllFalse(words, Gt(largest, BitCast(words, Set(floats, largest_sample))));
+}
+
+template <int width>
+HWY_INLINE void gather_runs(const float* from,
+                            const int* order,
+                            int runs,
+                            int size,
+                            std::ptrdiff_t stride,
+                            float* to)
+{
+    for (int i = 0; i < size; i += width) {
+        const int start = std::min(i, size - width);
+        float* target = to + start;
+#pragma GCC unroll 4
+        for (int run = 0; run < runs; ++run, target += stride) {
+            std::memcpy(target,
+                        from + start + std::ptrdiff_t{ order[run] } * size,
+                        width * sizeof(float));
+        }
+    }
+}
+
 unsigned gather_usable(const void* const* ports,
                        int port_count,
                        const int* order,
@@ -45,28 +84,51 @@ unsigned gather_usable(const void* const* ports,
                        int size,
                        float* to)
 {
-    const hn::CappedTag<float, 4> floats;
-    const int width = static_cast<int>(Lanes(floats));
-    const std::ptrdiff_t stride = port_count * size;
-    // Unusable values are rare, so they are only noticed at first.
-    auto all_usable = FirstN(floats, size >= width ? width : 0);
-    for (int port = 0; port < port_count && size >= width; ++port) {
-        for (int i = 0; i < size; i += width) {
-            const int start = std::min(i, size - width);
-            const float* source = static_cast<const float*>(ports[port]) + start;
-            float* target = to + port * size + start;
-            for (int run = 0; run < runs; ++run, target += stride) {
-                const auto some =
-                    LoadU(floats, source + std::ptrdiff_t{ order[run] } * size);
-                all_usable = And(all_usable, Le(Abs(some), Set(floats, largest_sample)));
-                StoreU(some, floats, target);
+    const auto gather = size >= 4   ? gather_runs<4>
+                        : size >= 2 ? gather_runs<2>
+                                    : gather_runs<1>;
+    for (int port = 0; port < port_count; ++port) {
+        const auto* from = static_cast<const float*>(ports[port]);
+        if (!are_usable(from, runs * size)) {
+            return gather_one_by_one(ports, port_count, order, runs, size, to);
+        }
+        gather(from, order, runs, size, port_count * size, to + port * size);
+    }
+    return 0;
+}
+
+// Four vectors are summed together with half the shuffles that they take one by one.
+template <int group>
+HWY_INLINE void store_totals(const hn::Vec<wide>* sums, float* totals)
+{
+    const wide floats;
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (group % 4 == 0) {
+        const hn::Repartition<std::uint64_t, wide> pairs;
+        const auto folded = [](auto tag, auto one, auto other) HWY_ATTR {
+            const auto a = BitCast(tag, one);
+            const auto b = BitCast(tag, other);
+            return Add(BitCast(wide{}, InterleaveLower(tag, a, b)),
+                       BitCast(wide{}, InterleaveUpper(tag, a, b)));
+        };
+        for (int k = 0; k < group; k += 4) {
+            const auto four = folded(pairs,
+                                     folded(floats, sums[k], sums[k + 1]),
+                                     folded(floats, sums[k + 2], sums[k + 3]));
+            if constexpr (lanes == 4) {
+                StoreU(four, floats, totals + k);
+            } else {
+                const hn::Half<wide> half;
+                StoreU(
+                    Add(LowerHalf(half, four), UpperHalf(half, four)), half, totals + k);
             }
         }
+        return;
     }
-    if (AllTrue(floats, all_usable)) {
-        return 0;
+#endif
+    for (int k = 0; k < group; ++k) {
+        totals[k] = GetLane(SumOfLanes(floats, sums[k]));
     }
-    return gather_one_by_one(ports, port_count, order, runs, size, to);
 }
 
 // Several at a time share their loads, and do not wait for each other.
@@ -89,17 +151,18 @@ HWY_INLINE void grouped_dots(
             sums[k] = MulAdd(LoadU(floats, moving + k * step + i), some, sums[k]);
         }
     }
-    for (int k = 0; k < group; ++k) {
-        dots[k] = GetLane(SumOfLanes(floats, sums[k]));
-    }
+    store_totals<group>(sums, dots);
 }
 
-void sliding_dots(
+HWY_INLINE void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots)
 {
     int k = 0;
     for (; k + 8 <= count && size >= lanes; k += 8) {
         grouped_dots<8>(moving + k * step, fixed, size, step, dots + k);
+    }
+    for (; k + 4 <= count && size >= lanes; k += 4) {
+        grouped_dots<4>(moving + k * step, fixed, size, step, dots + k);
     }
     for (; k + 2 <= count && size >= lanes; k += 2) {
         grouped_dots<2>(moving + k * step, fixed, size, step, dots + k);
@@ -109,6 +172,25 @@ void sliding_dots(
     }
     for (; k < count; ++k) {
         dots[k] = std::inner_product(fixed, fixed + size, moving + k * step, 0.0F);
+    }
+}
+
+void circular_dots(
+    const float* blocks, int count, int size, int step, float* earlier, float* dots)
+{
+    const wide floats;
+    const int turns = size / step;
+    for (; count > 0; --count, blocks += size, dots += turns) {
+        sliding_dots(earlier + step, blocks, size, step, turns, dots);
+        int i = 0;
+        for (; i + lanes <= size; i += lanes) {
+            const auto some = LoadU(floats, blocks + i);
+            StoreU(some, floats, earlier + i);
+            StoreU(some, floats, earlier + size + i);
+        }
+        for (; i < size; ++i) {
+            earlier[i] = earlier[size + i] = blocks[i];
+        }
     }
 }
 
@@ -183,6 +265,13 @@ void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots)
 {
     HWY_DYNAMIC_DISPATCH(sliding_dots)(moving, fixed, size, step, count, dots);
+}
+
+HWY_EXPORT(circular_dots);
+void circular_dots(
+    const float* blocks, int count, int size, int step, float* earlier, float* dots)
+{
+    HWY_DYNAMIC_DISPATCH(circular_dots)(blocks, count, size, step, earlier, dots);
 }
 
 HWY_EXPORT(least_sums);

@@ -4,7 +4,7 @@
 namespace gr::uwbstc::kernel::vectors {
 
 //! As copy_usable, for runs of `size` floats: every port's run order[0], then order[1],
-//! and so on.
+//! and so on. The order is a permutation.
 unsigned gather_usable(const void* const* ports,
                        int port_count,
                        const int* order,
@@ -15,6 +15,16 @@ unsigned gather_usable(const void* const* ports,
 //! dots[i] is the product of `fixed` with `size` values from `moving + i * step`.
 void sliding_dots(
     const float* moving, const float* fixed, int size, int step, int count, float* dots);
+
+/*!
+ * Correlates each of `count` blocks of `size` values with the block before it, which
+ * turns cyclically. A block's `size / step` dots are for turns by step, 2 step, and so
+ * on.
+ *
+ * \param earlier the block before the first, twice over; afterwards, the last block
+ */
+void circular_dots(
+    const float* blocks, int count, int size, int step, float* earlier, float* dots);
 
 //! The rows that least_sums needs in a table and its result, to work on whole vectors.
 constexpr int padded_rows(int rows)
