@@ -121,15 +121,15 @@ def test_a_radios_controls_act_before_its_long_queue_has_gone_out(bench, driver,
 def steps(view):
     yield lambda: np.isfinite(getattr(view.snr, "values", np.nan)).sum() > 6
     level, samples = latest(view.levels)[0], view._watcher.nitems_read(0)
-    assert spin_box("TX gain (dB)").maximum() == 10
-    slide("TX gain (dB)", 4)
+    assert spin_box("TX gain (dB)").maximum() == 6
+    slide("TX gain (dB)", 0)
     slide("RX gain (dB)", 2)
     yield lambda: np.abs(view.levels.values[0, -2:] - level + 4).max() < 0.7
     choose("Scheme", "diff-ofdm")
     yield lambda: "diff-ofdm, 1x2" in view.status.text()
     assert view._watcher.nitems_read(0) - samples < 2.5e6
 """
-    text = used(bench, f"{tuned(driver, model)} --loopback --gain 10", steps)
+    text = used(bench, f"{tuned(driver, model)} --loopback --gain 6", steps)
     assert "late bursts 0, underruns 0" in text
     assert bench.losses() == {}
 
