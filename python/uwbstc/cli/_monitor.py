@@ -20,8 +20,10 @@ from ..bench.monitor._controls import (
     scheme_control,
 )
 from ..bench.monitor._playing import play
+from ..burst._header import MOST_BYTES
 from ..burst._settings import link_settings
 from ..channel._emulator import channel_emulator
+from ..link._files import PACKET_SIZE
 from ..link._pattern import pattern_packets
 from ..radio._meters import LevelMeter
 from ..radio._station import Station
@@ -66,14 +68,19 @@ from ._status import losses_text
 if TYPE_CHECKING:
     from ..bench.monitor._window import Runner, Window
 
-_PACKET_SIZE = 256
-_EMULATED = {"snr": 20.0, "rx": 2}
+_EMULATED = {"snr": 20.0, "rx": 2, "packet_size": 256}
 _HEADROOM_DB = -20.0  # the emulator's channels have a gain of about 1
 
 _WINDOW = seconds_flag("close the window after this time") | {
     "picture": Flag(Path, "FILE.png", "save the window when it closes")
 }
-_PACKETS = {"packet_size": Flag(integer, "BYTES", f"up to 4095 (default: {_PACKET_SIZE})")}
+_PACKETS = {
+    "packet_size": Flag(
+        integer,
+        "BYTES",
+        f"up to 4095 (default: {PACKET_SIZE}; {_EMULATED['packet_size']} on the emulator)",
+    )
+}
 _CHANNEL = CHANNEL | {
     "snr": CHANNEL["snr"]._replace(help=f"at the start (default: {_EMULATED['snr']:g})")
 }
@@ -164,8 +171,8 @@ def _sole(links: Sequence[link_settings]) -> link_settings | None:
 
 
 def _packet_size(arguments: argparse.Namespace) -> int:
-    size = _PACKET_SIZE if arguments.packet_size is None else arguments.packet_size
-    return whole("--packet-size", size, 0, 4095)
+    size = PACKET_SIZE if arguments.packet_size is None else arguments.packet_size
+    return whole("--packet-size", size, 0, MOST_BYTES)
 
 
 def _show(arguments: argparse.Namespace, window: "Window", runner: "Runner") -> None:
