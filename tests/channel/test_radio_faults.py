@@ -59,3 +59,28 @@ def test_the_exponential_channel_has_its_delay_spread(spread):
     assert np.sqrt(power @ delays**2 - (power @ delays) ** 2) == pytest.approx(
         spread, abs=0.3
     )
+
+
+@pytest.mark.parametrize("chunk", [10**6, 97])
+@pytest.mark.parametrize("scheme", ["dstfc", "ppm"])
+def test_only_the_start_of_each_burst_is_lost(scheme, chunk):
+    settings = uwbstc.link_settings(
+        scheme, **({"positions": 16} if scheme == "ppm" else {})
+    )
+    sent = run(uwbstc.transmitter(settings, [b"one", b"two"]), [], np.complex64)
+    faults = uwbstc.radio_faults(settings.tx_antennas, lost_start=300)
+    expected = sent.data.copy()
+    for start in sent.offsets("tx_sob"):
+        expected[:, start + 64 : start + 364] = 0
+    heard = run(faults, list(sent.data), np.complex64, chunk=chunk).data
+    np.testing.assert_array_equal(heard, expected)
+
+
+def test_a_jammer_and_tones_have_their_levels():
+    options = {"gains": [1, 0], "noise": [0, 3], "tones": [0.25, -0.125], "tone_level": 0.5}
+    rows = list(np.ones((2, 2**16), np.complex64))
+    heard = run(uwbstc.radio_faults(2, **options), rows, np.complex64, chunk=999).data
+    spectra = np.abs(np.fft.fft(heard)) / 2**16
+    lines = spectra[:, [0, 2**14, -(2**13)]]
+    np.testing.assert_allclose(lines, [[1, 0.5, 0.5], [0, 0.5, 0.5]], atol=0.04)
+    np.testing.assert_allclose(np.mean(np.abs(heard) ** 2, axis=1), [1.5, 9.5], rtol=0.02)

@@ -13,14 +13,19 @@ from ..channel._choice import channel_model
 from ..channel._emulator import channel_emulator, echo_samples
 from ..channel._faults import radio_faults
 from ..channel._mimo import mimo_channel
-from ..runtime._arguments import whole, within
+from ..runtime._arguments import Array, whole, within
 from ._channel_flags import CHANNEL_FILE
-from ._flag import Flag, given, integer
+from ._flag import Flag, given, integer, option
 
 NOMINAL_SAMPLE_RATE = 528e6
 _SNR_DB = 30.0
 
-FAULTS = {
+
+def _shares(text: str) -> list[float]:
+    return [float(share) for share in text.split(",")]
+
+
+_USUAL_FAULTS = {
     "carrier_offset": Flag(float, "SHARE", "of the sample rate (--faults: 0.01)"),
     "clock_ppm": Flag(float, "PPM", "the receiver's clock error (--faults: -40)"),
     "delay": Flag(float, "SAMPLES", "need not be whole (--faults: 10.37)"),
@@ -35,17 +40,30 @@ FAULTS = {
     "clip": Flag(float, "LEVEL", "the limit of I and Q, after that gain (--faults: 0.7)"),
     "bits": Flag(integer, "N", "of the converter (--faults: 16)"),
 }
-_ALL_FAULTS = dict(
-    zip(FAULTS, (0.01, -40, 10.37, 2, 360, 0.3, 2, 0.6, -12, 0.7, 16), strict=True)
+FAULTS = _USUAL_FAULTS | {
+    "lost_start": Flag(integer, "SAMPLES", "of each preamble that are not sent"),
+    "rx_skew": Flag(float, "SAMPLES", "by which the last receive antenna is later still"),
+    "jammer": Flag(
+        float, "DB", "the last receive antenna has only noise, so far over the payload"
+    ),
+    "tones": Flag(_shares, "SHARE,...", "steady tones, at these shares of the sample rate"),
+    "tone_level": Flag(float, "DB", "of each tone, over the payload (default: 0)"),
+}
+_NO_FAULTS: dict[str, Any] = dict.fromkeys(FAULTS, 0) | {
+    "clip": math.inf,
+    "jammer": None,
+    "tones": [],
+}
+_ALL_FAULTS = _NO_FAULTS | dict(
+    zip(_USUAL_FAULTS, (0.01, -40, 10.37, 2, 360, 0.3, 2, 0.6, -12, 0.7, 16), strict=True)
 )
-_NO_FAULTS = dict.fromkeys(FAULTS, 0) | {"clip": math.inf}
 
 
 def add_faults_switch(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--faults",
         action="store_true",
-        help="turn on all the radio faults below, and make the default channel exponential",
+        help="turn on the faults that name it, and make the default channel exponential",
     )
 
 
@@ -84,7 +102,10 @@ def air_blocks(
     """One realisation lasts for the whole stream, which grows by its delay and echoes."""
     faults: dict[str, Any] = _ALL_FAULTS if arguments.faults else _NO_FAULTS
     faults = faults | given(arguments, FAULTS)
-    delays = (within(f"--{name}", faults[name], -1e4, 1e4) for name in ("delay", "skew"))
+    delays = (
+        within(option(name), faults[name], -1e4, 1e4)
+        for name in ("delay", "skew", "rx_skew")
+    )
     noise: dict[str, Any] = noise_settings(settings)
     emulator = channel_emulator(
         channel,
@@ -98,7 +119,21 @@ def air_blocks(
         return [emulator]
     rng = np.random.default_rng(channel.seed)
 
-    def radio(antennas: int, delay: float, **others: Any) -> radio_faults:
+    def level(name: str) -> float:
+        """The channel's mean gain is 1."""
+        power = noise["symbol_energy"] / noise["samples_per_symbol"]
+        return float(
+            math.sqrt(power) * 10 ** (within(option(name), faults[name], -100, 100) / 20)
+        )
+
+    is_last = np.arange(channel.rx_antennas) == channel.rx_antennas - 1
+    jamming = (
+        {}
+        if faults["jammer"] is None
+        else {"gains": 1.0 * ~is_last, "noise": level("jammer") * is_last}
+    )
+
+    def radio(antennas: int, delay: float | Array, **others: Any) -> radio_faults:
         return radio_faults(
             antennas,
             delays=delay + np.linspace(0, faults["skew"], antennas),
@@ -107,11 +142,15 @@ def air_blocks(
         )
 
     return [
-        radio(channel.tx_antennas, 0),
+        radio(channel.tx_antennas, 0, lost_start=faults["lost_start"]),
         emulator,
         radio(
             channel.rx_antennas,
-            faults["delay"],
+            faults["delay"] + faults["rx_skew"] * is_last,
+            tones=faults["tones"],
+            tone_level=level("tone_level"),
+            seed=channel.seed + 1,
+            **jamming,
             iq_gain_db=faults["iq_gain"],
             dc=faults["dc"] * (0.8 + 0.6j),
             gain_db=faults["level"],
