@@ -42,6 +42,7 @@ if(NOT chosen_python_dir AND CMAKE_INSTALL_PREFIX STREQUAL /usr)
 endif()
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 

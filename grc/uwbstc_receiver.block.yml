@@ -43,6 +43,18 @@ parameters:
     dtype: int
     default: '3'
     hide: part
+-   id: workers
+    label: Workers
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if workers else 'part' }
+-   id: real_time
+    label: Real Time
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if real_time else 'part' }
 
 inputs:
 -   label: in
@@ -67,6 +79,7 @@ asserts:
 - ${ 1 <= rx_antennas <= 8 }
 - ${ 1 <= fingers <= 1024 }
 - ${ sample_rate > 0 }
+- ${ 0 <= workers <= 64 }
 - ${ 0 <= feedback_bits <= 3 }
 - ${ settings is None or str(detector).strip("'") in ('', 'ml', *settings.detectors) }
 
@@ -76,7 +89,7 @@ templates:
         uwbstc.receiver(
             ${settings}, ${rx_antennas}, uwbstc.file_assembler(${path}) if ${path} else None,
             fingers=${fingers}, detector=${detector}, sample_rate=${sample_rate}, dump=${dump},
-            feedback_bits=${feedback_bits})
+            feedback_bits=${feedback_bits}, workers=${workers}, real_time=${real_time})
 
 documentation: |-
     Finds a Packet Transmitter's bursts and decodes them. It needs no timing, carrier, level or channel from outside.
@@ -92,7 +105,9 @@ documentation: |-
     Fingers: the most that the Rake uses, for PPM.
     Dump Directory: the inner signals of the first 1000 detections go there.
     Feedback Bits: with 1, 2 or 3, the feedback port names one of 2, 4 or 6 states. With 0 it is silent.
+    Workers: the most threads that decode. 0 means one for each core.
+    Real Time: set it for a radio. Packets that cannot be decoded in time are then dropped and counted. Otherwise the input has to wait.
 
-    A Function Probe can read packet_error_rate and counters.
+    A Function Probe can read packet_error_rate, counters and skews.
 
 file_format: 1

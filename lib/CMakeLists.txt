@@ -16,11 +16,14 @@ add_library(uwbstc-kernel STATIC
     kernel/fec/scrambler.cc
     kernel/fec/trellis.cc
     kernel/fec/viterbi.cc
-    kernel/sync/acquirer.cc
+    kernel/sync/acquisition.cc
+    kernel/sync/burst_finder.cc
     kernel/sync/estimators.cc
+    kernel/sync/interference.cc
     kernel/sync/lag_sums.cc
     kernel/sync/pilot_tracker.cc
     kernel/sync/preamble_detector.cc
+    kernel/sync/sounding.cc
     kernel/ppm/alamouti_ppm.cc
     kernel/ppm/codeword_table.cc
     kernel/ppm/coherent_decoder.cc
@@ -49,6 +52,18 @@ target_include_directories(uwbstc-kernel
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(uwbstc-kernel PUBLIC Eigen3::Eigen gnuradio::gnuradio-fft PkgConfig::FFTW PkgConfig::Highway)
 target_compile_options(uwbstc-kernel PRIVATE -fno-math-errno)
+
+# These have no hot loops, so they can share the time that Eigen's headers take.
+set(payloads dense_payload.cc fingers.cc ofdm_payload.cc packing.cc payload.cc pulse_format.cc spaced_payload.cc)
+set(receiver antenna_matcher.cc burst_decoding.cc burst_search.cc burst_window.cc deframer.cc
+    header.cc sample_store.cc sequencer.cc task_queue.cc workspace.cc)
+foreach(group payloads receiver)
+    list(TRANSFORM ${group} PREPEND kernel/burst/)
+    set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+add_library(uwbstc-burst STATIC ${payloads} ${receiver})
+target_link_libraries(uwbstc-burst PUBLIC uwbstc-kernel Threads::Threads)
+compile_in_groups(uwbstc-burst)
 
 set(blocks alamouti_ppm.cc blocks.cc codeword_stream.cc coherent_stream.cc ofdm.cc pmt_array.cc)
 set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)

@@ -9,7 +9,7 @@ shift
 work=$PWD/build/$kind
 case $kind in
 address) sanitizers=address,undefined runtime=libasan.so ;;
-thread) sanitizers=thread runtime=libtsan.so && set -- tests/runtime/test_setters.py "$@" ;;
+thread) sanitizers=thread runtime=libtsan.so && set -- tests/runtime/test_setters.py tests/link/test_workers.py "$@" ;;
 *) echo "give address or thread" >&2 && exit 2 ;;
 esac
 ./run pytest --version

@@ -2,13 +2,15 @@
 # It must be the pybind11 that GNU Radio was built with, so never look for pip's on PATH.
 find_package(pybind11 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
 
-# Two groups, as blocks and kernels share names, and each group uses its own namespace.
+# Separate groups, as blocks and kernels share names, and each group uses its own namespace.
 set(blocks bindings/blocks.cc bindings/module.cc bindings/ofdm.cc)
-set(kernels bindings/channel.cc bindings/dense.cc bindings/kernels.cc bindings/sync.cc)
+set(kernels bindings/channel.cc bindings/dense.cc bindings/kernels.cc)
+set(packets bindings/payloads.cc bindings/receiver.cc bindings/sync.cc)
 set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
 set_source_files_properties(${kernels} PROPERTIES UNITY_GROUP kernels)
-pybind11_add_module(_native NO_EXTRAS ${blocks} ${kernels})
-target_link_libraries(_native PRIVATE gnuradio-uwbstc uwbstc-kernel)
+set_source_files_properties(${packets} PROPERTIES UNITY_GROUP packets)
+pybind11_add_module(_native NO_EXTRAS ${blocks} ${kernels} ${packets})
+target_link_libraries(_native PRIVATE gnuradio-uwbstc uwbstc-burst)
 target_compile_definitions(_native PRIVATE
     UWBSTC_VERSION="${PROJECT_VERSION}" UWBSTC_GNURADIO_VERSION="${Gnuradio_VERSION}")
 compile_in_groups(_native)

@@ -5,6 +5,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from ._native_kernels import *  # noqa: F403
+from ._native_packets import *  # noqa: F403
 from .codes._dispersion import dispersion_code
 from .ofdm._mode import ofdm_mode
 

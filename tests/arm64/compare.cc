@@ -82,10 +82,18 @@ void check_products(int size)
     vectors::multiply(b.data(), size, found.data());
     expect_near(found, a * b, "multiply");
 
-    const sample offset(0.5F, -2);
     found = b;
-    vectors::add_products(a.data(), offset, b.data(), size, found.data());
-    expect_near(found, b + (a - offset) * b, "add_products");
+    vectors::add_products(a.data(), b.data(), size, found.data());
+    expect_near(found, b + a * b, "add_products");
+
+    const sample offset(0.5F, -2), gain(-1, 3);
+    found = a;
+    vectors::correct(offset, b.data(), gain, size, found.data());
+    expect_near(found, (a - offset) * b * gain, "correct");
+
+    ArrayXf norms = b.abs2();
+    vectors::add_norms(a.data(), size, norms.data());
+    expect_near(norms, a.abs2() + b.abs2(), "add_norms");
 
     vectors::scale_and_clip(a.data(), size, 3, 2, found.data());
     expect_near(found, a * (2 / a.abs()).min(3), "scale_and_clip");
@@ -137,21 +145,21 @@ void check_sweep(int size)
     expect((swept.lazyProduct(matrix) + identity).norm() < 1e-9, "sweep");
 }
 
-void check_lags(int lag)
+void check_lags(int steps)
 {
-    constexpr int steps = 3, step = vectors::lag_step;
+    using vectors::lag_sums;
+    constexpr int step = lag_sums::step, lag = lag_sums::per_period * step;
     const ArrayXcf samples = ArrayXcf::Random(lag + steps * step);
-    vectors::lag_sums sums[steps];
-    vectors::sum_lags(&samples[lag], lag, steps, sums);
-    for (int i = 0; i < steps; ++i) {
+    lag_sums sums{};
+    vectors::sum_lags(&samples[lag], steps, sums);
+    for (int i = 0, k = lag_sums::past; i < steps; ++i, ++k) {
         const ArrayXcf now = samples.segment(lag + i * step, step);
         const ArrayXcf earlier = samples.segment(i * step, step);
-        const auto [product, total, earlier_total, energy] = sums[i];
-        expect_near(Eigen::Array4cf(product, total, earlier_total, energy),
-                    Eigen::Array4cf((now * earlier.conjugate()).sum(),
-                                    now.sum(),
-                                    earlier.sum(),
-                                    now.abs2().sum()),
+        expect_near(Eigen::Array3cf(sample(sums.product_re[k], sums.product_im[k]),
+                                    sample(sums.total_re[k], sums.total_im[k]),
+                                    sums.energy[k]),
+                    Eigen::Array3cf(
+                        (now * earlier.conjugate()).sum(), now.sum(), now.abs2().sum()),
                     "sum_lags");
     }
 }

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from gnuradio.uwbstc.burst._coding import Coding, _interleaving
+from gnuradio.uwbstc._native import symbol_coding
 from gnuradio.uwbstc.burst._frames import Frames
 
 ALPHABETS = {2: (1, 1), 3: (2, 3), 5: (4, 9), 6: (2, 5), 7: (3, 8), 8: (1, 3), 255: (1, 7)}
@@ -25,7 +25,7 @@ def test_the_symbols_are_the_k7_codes_bits_read_by_columns(rng):
     coded = np.array([np.convolve(bits, g)[:62] % 2 for g in generators]).T.ravel()
     by_columns = np.concatenate([coded[column::12] for column in range(12)])
     expected = by_columns.reshape(-1, 2) @ [2, 1]
-    assert Coding(4, "1/2").symbols(data).tolist() == expected.tolist()
+    assert symbol_coding(4, "1/2").symbols(data.tobytes()).tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize(("alphabet", "group"), ALPHABETS.items())
@@ -40,29 +40,30 @@ def test_soft_bits_equal_exhaustive_search(rng, alphabet, group):
             is_one = np.arange(2**bits) >> place & 1 == 1
             expected.append(totals[~is_one].min() - totals[is_one].min())
     np.testing.assert_allclose(
-        Coding(alphabet, "1/2")._soft_bits(costs), expected, atol=1e-6
+        symbol_coding(alphabet, "1/2").soft_bits(costs), expected, atol=1e-6
     )
 
 
 @pytest.mark.parametrize("code_rate", ["1/3", "1/2", "5/8", "3/4"])
 @pytest.mark.parametrize("alphabet", ALPHABETS)
 def test_wrong_symbols_are_corrected(rng, alphabet, code_rate):
-    coding = Coding(alphabet, code_rate)
+    coding = symbol_coding(alphabet, code_rate)
     for length in 4, 5, 149, 150, 601:
-        data = np.frombuffer(rng.bytes(length), np.uint8)
+        data = rng.bytes(length)
         symbols = coding.symbols(data)
         assert len(symbols) == coding.count(length)
         costs = costs_in_noise(rng, symbols, alphabet, 0.25 if alphabet < 10 else 0.2)
-        assert coding.data(costs, length).tolist() == data.tolist()
+        assert coding.data(costs, length) == data
     assert (costs.argmin(axis=1) != symbols).any()
-    assert 8 * length / len(symbols) == pytest.approx(coding.bits_per_symbol, rel=0.01)
+    assert 8 * length / len(symbols) == pytest.approx(coding.bits_per_symbol(), rel=0.01)
 
 
-@pytest.mark.parametrize("size", [51, 64, 65, 16_460])
-def test_interleaving_parts_neighbours(size):
-    order = _interleaving(size)
-    assert sorted(order) == list(range(size))
-    assert np.abs(np.diff(order)).min() >= size**0.5 - 1
+@pytest.mark.parametrize("length", [40, 1028])
+def test_interleaving_spreads_a_run_of_wrong_bits(rng, length):
+    coding, data = symbol_coding(2, "1/2"), rng.bytes(length)
+    bits = coding.symbols(data)
+    bits[100 : 100 + int(len(bits) ** 0.5)] ^= 1
+    assert coding.data(-np.eye(2)[bits], length) == data
 
 
 def test_hopping_keeps_each_repetition_in_its_frame_and_the_energy_whole():
@@ -71,6 +72,4 @@ def test_hopping_keeps_each_repetition_in_its_frame_and_the_energy_whole():
     hops = slots[1].argmax(axis=1)
     assert (slots[0].argmax(axis=1) == hops + 1).all() and len(set(hops)) > 2
     assert np.count_nonzero(slots) == 16 and (slots**2).sum() == pytest.approx(2)
-    gathered = frames.gathered(slots.reshape(1, -1, 1))
-    np.testing.assert_allclose(gathered.ravel(), [0, 1, 1, 0], atol=1e-6)
     assert Frames(2, 6, 8, hopping=4).starts.tolist() != frames.starts.tolist()

@@ -12,7 +12,7 @@ from gnuradio.uwbstc.burst import _preamble
 from gnuradio.uwbstc.burst._deframing import Deframer
 from gnuradio.uwbstc.burst._description import described_settings, mode_bits
 from gnuradio.uwbstc.burst._framing import Framer
-from gnuradio.uwbstc.burst._header import Header, joined, parsed
+from gnuradio.uwbstc.burst._header import Header, joined, unpacked
 from gnuradio.uwbstc.burst._header_signal import FORMAT_1, LONG, SHORT, HeaderWriter
 from gnuradio.uwbstc.burst._schemes import SCHEMES
 from gnuradio.uwbstc.burst._settings import fingerprint, settings_in_use
@@ -42,14 +42,20 @@ def received(deframer, *parts):
     return [found.data for found in deframer.feed([row]) if found.is_intact]
 
 
-@pytest.mark.parametrize(("layout", "size"), [(1, 7), (2, 20)])
+@pytest.mark.parametrize(("signal", "size"), [(FORMAT_1, 7), (SHORT, 20)])
 @given(st.data())
-def test_a_header_parses_only_with_its_check(layout, size, data):
-    fields = data.draw(st.binary(min_size=size, max_size=size))
+def test_a_header_parses_only_with_its_check(signal, size, data):
+    fields, parse = (
+        data.draw(st.binary(min_size=size, max_size=size)),
+        signal.native().parse,
+    )
     whole = fields + zlib.crc32(fields).to_bytes(4, "little")
-    assert parsed(whole, layout).packed() == fields
+    length, sequence, kind = parse(whole)
+    rest = unpacked(kind[1:], signal.layout)
+    assert rest.length == rest.sequence == 0
+    assert rest._replace(length=length, sequence=sequence).packed() == fields
     damaged = int.from_bytes(whole, "big") ^ 1 << data.draw(st.integers(0, 8 * size + 31))
-    assert parsed(damaged.to_bytes(size + 4, "big"), layout) is None
+    assert parse(damaged.to_bytes(size + 4, "big")) is None
 
 
 @pytest.mark.parametrize("preset", ["none", "sturdy", "fast"])

@@ -11,6 +11,7 @@ import pytest
 from gnuradio import uwbstc
 from gnuradio.uwbstc import _native
 from gnuradio.uwbstc.burst import _preamble
+from gnuradio.uwbstc.burst._framing import payload_format
 from numpy.typing import NDArray
 
 
@@ -87,13 +88,24 @@ def test_a_class_has_its_bases_methods_and_attributes(name):
 
 
 def test_every_attribute_has_its_declared_type():
-    rows = np.pad(_preamble.preamble(1), ((0, 0), (_native.LEAST_SPAN,) * 2))
-    detector = _native.preamble_detector(1, _native.LEAST_SPAN // 2)
-    acquirer = _native.acquirer(_preamble.soundings(1).T)
-    found = detector.scan(rows, 0)[0]
-    burst = acquirer.acquire(rows, 0, found)
+    rows = np.pad(_preamble.preamble(1), ((0, 0), (2000, 2000)))
+    (seen,) = _native.find_preambles(rows)
+    (burst,) = _native.acquire(rows, seen, _preamble.soundings(1).T)
+    tone = _native.find_tones(np.exp(1j * np.arange(256)), np.ones(9))[0]
     form = _native.ofdm_format(uwbstc.ofdm_mode())
-    examples = [detector, acquirer, found, burst, burst.profile, burst.lock(0, 0)]
+    spaced, dense = (
+        payload_format(uwbstc.link_settings("ppm", spacing=spacing)).layout
+        for spacing in (32, 2)
+    )
+    examples = [
+        seen,
+        burst,
+        tone,
+        _native.delay_profile(np.ones(9), 1),
+        spaced,
+        dense,
+        dense.frame,
+    ]
     examples += [form, form.code, form.fec.encoder(), _native.tone_layout(form, False)]
     by_class = {type(example).__name__: example for example in examples}
     for name, node in CLASSES.items():

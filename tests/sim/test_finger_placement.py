@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio import uwbstc
-from gnuradio.uwbstc.burst._fingers import place_fingers
+from gnuradio.uwbstc._native import place_fingers
 from gnuradio.uwbstc.impulse._placement import strongest_delays
 from scipy.stats import norm
 

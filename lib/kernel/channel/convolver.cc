@@ -64,7 +64,7 @@ void convolver::run(const sample* from, std::int64_t count, sample* to)
             for (std::size_t first = 0; first < d_spectra.size();
                  first += size, filter += size) {
                 vectors::add_products(
-                    &d_spectra[first], 0, filter, size, d_backward.input());
+                    &d_spectra[first], filter, size, d_backward.input());
             }
             d_backward.execute();
             sample* row = to + q * (count + d_tail) + start;

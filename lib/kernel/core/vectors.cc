@@ -31,15 +31,49 @@ void multiply(const sample* HWY_RESTRICT factors, int size, sample* HWY_RESTRICT
     }
 }
 
+void correct(sample offset,
+             const sample* HWY_RESTRICT factors,
+             sample gain,
+             int size,
+             sample* HWY_RESTRICT values)
+{
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const wide floats;
+    const auto signs = OddEven(Set(floats, 1), Set(floats, -1));
+    const auto offsets = OddEven(Set(floats, offset.imag()), Set(floats, offset.real()));
+    const auto gain_re = Set(floats, gain.real());
+    const auto gain_im = Mul(Set(floats, gain.imag()), signs);
+    for (; i + lanes / 2 <= size; i += lanes / 2) {
+        auto* parts = reinterpret_cast<float*>(values + i);
+        const auto factor = LoadU(floats, reinterpret_cast<const float*>(factors + i));
+        const auto centred = Sub(LoadU(floats, parts), offsets);
+        const auto scaled =
+            MulAdd(centred, gain_re, Mul(Reverse2(floats, centred), gain_im));
+        const auto crossed = Mul(Mul(Reverse2(floats, scaled), signs), DupOdd(factor));
+        StoreU(MulAdd(scaled, DupEven(factor), crossed), floats, parts);
+    }
+#endif
+    for (; i < size; ++i) {
+        const pair centred = plus(load(values, i), load(&offset, 0), -1);
+        store(times(times(centred, load(&gain, 0)), load(factors, i)), values, i);
+    }
+}
+
 void add_products(const sample* HWY_RESTRICT values,
-                  sample offset,
                   const sample* HWY_RESTRICT factors,
                   int size,
                   sample* HWY_RESTRICT sums)
 {
     for (int i = 0; i < size; ++i) {
-        const pair centred = plus(load(values, i), { offset.real(), offset.imag() }, -1);
-        store(plus(load(sums, i), times(centred, load(factors, i))), sums, i);
+        store(plus(load(sums, i), times(load(values, i), load(factors, i))), sums, i);
+    }
+}
+
+void add_norms(const sample* HWY_RESTRICT values, int size, float* HWY_RESTRICT sums)
+{
+    for (int i = 0; i < size; ++i) {
+        sums[i] += norm(load(values, i));
     }
 }
 
@@ -62,10 +96,21 @@ void multiply(const sample* factors, int size, sample* values)
 }
 
 HWY_EXPORT(add_products);
-void add_products(
-    const sample* values, sample offset, const sample* factors, int size, sample* sums)
+void add_products(const sample* values, const sample* factors, int size, sample* sums)
 {
-    HWY_DYNAMIC_DISPATCH(add_products)(values, offset, factors, size, sums);
+    HWY_DYNAMIC_DISPATCH(add_products)(values, factors, size, sums);
+}
+
+HWY_EXPORT(correct);
+void correct(sample offset, const sample* factors, sample gain, int size, sample* values)
+{
+    HWY_DYNAMIC_DISPATCH(correct)(offset, factors, gain, size, values);
+}
+
+HWY_EXPORT(add_norms);
+void add_norms(const sample* values, int size, float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_norms)(values, size, sums);
 }
 
 } // namespace gr::uwbstc::kernel::vectors

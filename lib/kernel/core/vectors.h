@@ -21,9 +21,14 @@ unsigned copy_usable(const float* from, int size, float* to);
 //! values *= factors
 void multiply(const sample* factors, int size, sample* values);
 
-//! sums += (values - offset) * factors
-void add_products(
-    const sample* values, sample offset, const sample* factors, int size, sample* sums);
+//! sums += values * factors
+void add_products(const sample* values, const sample* factors, int size, sample* sums);
+
+//! values = (values - offset) * factors * gain
+void correct(sample offset, const sample* factors, sample gain, int size, sample* values);
+
+//! sums += |values|^2
+void add_norms(const sample* values, int size, float* sums);
 
 } // namespace vectors
 } // namespace gr::uwbstc::kernel

@@ -3,6 +3,7 @@
 
 #include "kernel/fec/interleaver.h"
 #include "kernel/fec/scrambler.h"
+#include "kernel/fec/viterbi.h"
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -75,6 +76,17 @@ std::unique_ptr<coder> make_spreader(const ofdm_format& format)
 std::unique_ptr<coder> make_despreader(const ofdm_format& format)
 {
     return make_collector(spreading(format));
+}
+
+pipeline make_bit_decoding(const ofdm_format& format, const std::string& decisions)
+{
+    pipeline stages;
+    if (format.row.spreads_time || format.row.spreads_frequency) {
+        stages.add(make_despreader(format));
+    }
+    stages.add(make_deinterleaver(format));
+    stages.add(make_viterbi_decoder(format.fec, decisions));
+    return stages;
 }
 
 } // namespace gr::uwbstc::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/core/pipeline.h"
 #include "ofdm_format.h"
 
 namespace gr::uwbstc::kernel {
@@ -23,5 +24,8 @@ std::unique_ptr<coder> make_deinterleaver(const ofdm_format& format);
  */
 std::unique_ptr<coder> make_spreader(const ofdm_format& format);
 std::unique_ptr<coder> make_despreader(const ofdm_format& format);
+
+//! From the demapper's soft bits to bits that are still scrambled.
+pipeline make_bit_decoding(const ofdm_format& format, const std::string& decisions);
 
 } // namespace gr::uwbstc::kernel

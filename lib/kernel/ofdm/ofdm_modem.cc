@@ -122,64 +122,48 @@ void ofdm_demodulator::restart()
 
 int ofdm_demodulator::process(const void* const* in, void* const* out)
 {
-    const int size = d_layout.fft_size;
-    auto folded = Eigen::ArrayXcf::Map(d_transform.input(), size);
     for (int antenna = 0; antenna < input().ports; ++antenna) {
-        const auto heard = Eigen::ArrayXcf::Map(static_cast<const sample*>(in[antenna]),
-                                                size + d_overlap);
-        folded = heard.head(size);
-        folded.head(d_overlap) += heard.tail(d_overlap);
-        gather(antenna, static_cast<sample*>(out[antenna]));
+        gather(antenna,
+               static_cast<const sample*>(in[antenna]),
+               static_cast<sample*>(out[antenna]));
     }
-    correct(out, {});
+    correct(out, 0);
     return 1;
 }
 
-void ofdm_demodulator::start(const burst_lock& lock, int overlap)
+void ofdm_demodulator::start(std::int64_t position, int overlap)
 {
-    d_lock = lock;
+    d_start = position;
     d_overlap = checked_range("overlap", overlap, 0, d_layout.suffix);
     d_symbol = 0;
     if (d_tracker) {
         d_tracker->restart(pilot_tracker::after_preamble);
     }
-    d_ramps.resize(d_layout.fft_size + overlap, input().ports);
-    for (int antenna = 0; antenna < input().ports; ++antenna) {
-        fill_turns(0, -lock.frequency, d_layout.fft_size + overlap, &d_ramps(0, antenna));
-        d_ramps.col(antenna) *= lock.scales.at(antenna);
-    }
 }
 
-void ofdm_demodulator::read(const sample_span& samples, int symbols, sample* tones)
+void ofdm_demodulator::read(const sample_span& samples,
+                            int symbols,
+                            sample* tones,
+                            std::ptrdiff_t stride)
 {
     const int size = d_layout.fft_size;
-    auto folded = Eigen::ArrayXcf::Map(d_transform.input(), size);
     std::vector<void*> out(samples.antennas.size());
-    for (int symbol = 0; symbol < symbols; ++symbol) {
+    for (int symbol = 0; symbol < symbols; ++symbol, tones += d_turns.size()) {
         const auto start = position(0);
         for (int antenna = 0; antenna < input().ports; ++antenna) {
-            const sample* heard = samples.at(antenna, start, size + d_overlap);
-            const sample* ramp = &d_ramps(0, antenna);
-            const auto dc = d_lock.dc[antenna];
-            folded.setZero();
-            vectors::add_products(heard, dc, ramp, size, folded.data());
-            vectors::add_products(
-                heard + size, dc, ramp + size, d_overlap, folded.data());
-            auto* target = tones + (antenna * symbols + symbol) * d_turns.size();
-            gather(antenna, target);
-            out[antenna] = target;
+            out[antenna] = tones + antenna * stride;
+            gather(antenna,
+                   samples.at(antenna, start, size + d_overlap),
+                   tones + antenna * stride);
         }
-        const auto time = start - d_lock.position;
-        const auto shift = time - d_symbol * d_layout.symbol_length();
-        correct(out.data(),
-                { d_lock.frequency * static_cast<double>(time),
-                  2 * M_PI * static_cast<double>(shift) / size });
+        const auto shift = start - d_start - d_symbol * d_layout.symbol_length();
+        correct(out.data(), 2 * M_PI * static_cast<double>(shift) / size);
     }
 }
 
 std::int64_t ofdm_demodulator::position(int symbols) const
 {
-    return d_lock.position + (d_symbol + symbols) * d_layout.symbol_length() +
+    return d_start + (d_symbol + symbols) * d_layout.symbol_length() +
            std::lround(delay());
 }
 
@@ -187,27 +171,31 @@ double ofdm_demodulator::delay() const
 {
     const int length = d_layout.symbol_length();
     const double slope = d_tracker ? d_tracker->after(length).slope : 0;
-    return burst_lock::limited(-slope * d_layout.fft_size / (2 * M_PI),
-                               static_cast<double>(d_symbol * length));
+    return limited_drift(-slope * d_layout.fft_size / (2 * M_PI),
+                         static_cast<double>(d_symbol * length));
 }
 
-void ofdm_demodulator::gather(int antenna, sample* tones)
+void ofdm_demodulator::gather(int antenna, const sample* heard, sample* tones)
 {
+    const int size = d_layout.fft_size;
+    std::copy_n(heard, size, d_transform.input());
+    Eigen::ArrayXcf::Map(d_transform.input(), d_overlap) +=
+        Eigen::ArrayXcf::Map(heard + size, d_overlap);
     d_transform.execute();
     const auto* bins = d_transform.output();
     pick(bins, d_layout.data_bins, tones);
     pick(bins, d_layout.pilot_bins, d_pilots.col(antenna).data());
 }
 
-// `known` is the drift that the carrier offset and a moved window have added.
-void ofdm_demodulator::correct(void* const* out, pilot_tracker::drift known)
+// `known_slope` is the drift that a moved window has added.
+void ofdm_demodulator::correct(void* const* out, double known_slope)
 {
-    auto total = known;
+    pilot_tracker::drift total{ 0, known_slope };
     if (d_tracker) {
         const auto& pilots = d_layout.pilots;
         const int count = static_cast<int>(pilots.size());
-        fill_turns(-known.phase - known.slope * pilots[0],
-                   -known.slope * (pilots[1] - pilots[0]),
+        fill_turns(-known_slope * pilots[0],
+                   -known_slope * (pilots[1] - pilots[0]),
                    count,
                    d_steps.data());
         d_steps.head(count) *= d_pilot_factors * d_layout.polarity(d_symbol);
@@ -218,7 +206,7 @@ void ofdm_demodulator::correct(void* const* out, pilot_tracker::drift known)
             d_tracker->update(d_pilots,
                               d_layout.hops[d_symbol % d_layout.hops.size()],
                               d_symbol == 0 ? 0 : d_layout.symbol_length());
-        total = { known.phase + found.phase, known.slope + found.slope };
+        total = { found.phase, known_slope + found.slope };
     }
     const auto& data = d_layout.data;
     const int count = static_cast<int>(data.size());

@@ -59,10 +59,11 @@ public:
     int process(const void* const* in, void* const* out) override;
 
     //! Begins a packet's symbols, which read() then takes from where they drift to.
-    void start(const burst_lock& lock, int overlap);
+    void start(std::int64_t position, int overlap);
 
-    //! Writes the next symbols' tones, with the shape (Q, symbols, tones).
-    void read(const sample_span& samples, int symbols, sample* tones);
+    //! Writes the next symbols' tones. The antennas' rows lie `stride` apart.
+    void
+    read(const sample_span& samples, int symbols, sample* tones, std::ptrdiff_t stride);
 
     //! Where the symbol lies that is this many ahead, without further drift.
     std::int64_t position(int symbols) const;
@@ -71,13 +72,12 @@ public:
     double delay() const;
 
 private:
-    void gather(int antenna, sample* tones);
-    void correct(void* const* out, pilot_tracker::drift known);
+    void gather(int antenna, const sample* heard, sample* tones);
+    void correct(void* const* out, double known_slope);
 
     tone_layout d_layout;
     int d_overlap;
-    burst_lock d_lock{};
-    Eigen::ArrayXXcf d_ramps; // each antenna's scale, less the carrier offset's turns
+    std::int64_t d_start = 0;
     Eigen::ArrayXcf d_data_factors;
     Eigen::ArrayXcf d_pilot_factors;
     Eigen::ArrayXXcf d_pilots;

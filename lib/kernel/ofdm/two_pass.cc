@@ -3,7 +3,6 @@
 
 #include "bit_stages.h"
 #include "kernel/core/pipeline.h"
-#include "kernel/fec/viterbi.h"
 #include "tone_demapper.h"
 
 #include <algorithm>
@@ -16,15 +15,6 @@ namespace {
 // B starts afresh this often, which bounds the delay and the memory in a long window.
 // Blocks near a segment's end have less of a future to be cleaned with.
 constexpr int segment_rounds = 32;
-
-pipeline decoding(const ofdm_format& format)
-{
-    pipeline stages;
-    stages.add(make_despreader(format));
-    stages.add(make_deinterleaver(format));
-    stages.add(make_viterbi_decoder(format.fec, "soft"));
-    return stages;
-}
 
 pipeline encoding(const ofdm_format& format)
 {
@@ -75,9 +65,9 @@ public:
               { 1, format.frame_bits() * format.code.symbols / format.frame_symbols, 1 },
               remainder::finish),
           d_format(format), d_code(d_format.code), d_memory(memory), d_demapper(demapper),
-          d_first(decoding(format)), d_encoder(encoding(format)),
-          d_second(decoding(format)), d_past(d_code.bands), d_matched(d_code.zeros()),
-          d_soft(d_code.bits())
+          d_first(make_bit_decoding(format, "soft")), d_encoder(encoding(format)),
+          d_second(make_bit_decoding(format, "soft")), d_past(d_code.bands),
+          d_matched(d_code.zeros()), d_soft(d_code.bits())
     {
     }
 

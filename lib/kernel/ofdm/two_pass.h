@@ -5,6 +5,9 @@
 
 namespace gr::uwbstc::kernel {
 
+//! The packet receiver's, and the block's default.
+constexpr float second_pass_memory = 0.4F;
+
 /*!
  * Tones of a differential scheme to decoded, still scrambled bits.
  *

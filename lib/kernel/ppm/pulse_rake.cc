@@ -32,9 +32,8 @@ pulse_rake::pulse_rake(const pulse_frame& frame,
                        const pulse_bank& pulses,
                        int rx_antennas,
                        int fingers)
-    : d_frame(frame), d_pulses(pulses.rows(), 2 * taps), d_dc_gain(pulses.row(0).sum()),
-      d_antennas(rx_antennas), d_fingers(fingers),
-      d_tracker(pilot_tones(), rx_antennas * frame.tx_antennas, 1),
+    : d_frame(frame), d_pulses(pulses.rows(), 2 * taps), d_antennas(rx_antennas),
+      d_fingers(fingers), d_tracker(pilot_tones(), rx_antennas * frame.tx_antennas, 1),
       d_waves(2 * outermost_tone + 1, window),
       d_pilots(d_waves.rows(), rx_antennas * frame.tx_antennas),
       d_pilot_fingers(std::size_t{ 1 } * rx_antennas * fingers),
@@ -43,25 +42,20 @@ pulse_rake::pulse_rake(const pulse_frame& frame,
     for (int i = 0; i < 2 * taps; ++i) {
         d_pulses.col(i) = pulses.col(i / 2);
     }
+    for (int k = 0; k < d_waves.rows(); ++k) {
+        for (int n = 0; n < window; ++n) {
+            d_waves(k, n) = turn(-2 * M_PI * (k - outermost_tone) * n / window);
+        }
+    }
 }
 
-void pulse_rake::start(const burst_lock& lock, const std::vector<double>& delays)
+void pulse_rake::start(std::int64_t position, const std::vector<double>& delays)
 {
-    d_lock = lock;
+    d_start = position;
     d_first_delay = delays.at(0);
     d_offsets.clear();
-    d_finger_turns.clear();
     for (const double delay : delays) {
         d_offsets.push_back(static_cast<int>(std::lround(delay - d_first_delay)));
-        d_finger_turns.push_back(turn(-lock.frequency * delay));
-    }
-    for (int k = 0; k < d_waves.rows(); ++k) {
-        const auto step =
-            turn(-lock.frequency - 2 * M_PI * (k - outermost_tone) / window);
-        d_waves(k, 0) = 1;
-        for (int n = 1; n < window; ++n) {
-            d_waves(k, n) = d_waves(k, n - 1) * step;
-        }
     }
     d_tracker.restart(pilot_tracker::after_preamble);
     std::fill(d_channel.begin(), d_channel.end(), 0.0F);
@@ -90,7 +84,7 @@ std::int64_t pulse_rake::position(int slots) const
         (slots - d_slots_to_pilot + d_frame.interval - 1) / d_frame.interval +
         (d_groups == 0 && slots > 0 ? d_frame.training - 1 : 0);
     const auto slot = d_slot + slots + groups * d_frame.tx_antennas;
-    return d_lock.position + slot * d_frame.spacing + std::lround(delay());
+    return d_start + slot * d_frame.spacing + std::lround(delay());
 }
 
 double pulse_rake::delay() const
@@ -100,8 +94,8 @@ double pulse_rake::delay() const
 
 double pulse_rake::delay_of(pilot_tracker::drift drift) const
 {
-    return burst_lock::limited(drift.slope * (-window / (2 * M_PI)),
-                               static_cast<double>(d_slot * d_frame.spacing));
+    return limited_drift(drift.slope * (-window / (2 * M_PI)),
+                         static_cast<double>(d_slot * d_frame.spacing));
 }
 
 void pulse_rake::read_pilots(const sample_span& samples)
@@ -113,20 +107,15 @@ void pulse_rake::read_pilots(const sample_span& samples)
     for (int p = 0; p < antennas; ++p) {
         const auto time = (d_slot + p) * d_frame.spacing + shift + window_lead;
         for (int q = 0; q < d_antennas; ++q) {
-            const Eigen::Matrix<sample, window, 1> heard =
-                Eigen::Array<sample, window, 1>::Map(
-                    samples.at(q, d_lock.position + time, window)) -
-                d_lock.dc[q];
+            const auto heard = Eigen::Matrix<sample, window, 1>::Map(
+                samples.at(q, d_start + time, window));
             d_pilots.col(q * antennas + p).matrix().noalias() = d_waves * heard;
-            d_pilots.col(q * antennas + p) *=
-                sign * d_lock.scales[q] *
-                turn(-d_lock.frequency * static_cast<double>(time));
         }
     }
     // The tracker is to see the whole delay, and not only what the window left of it.
     const double slope = -2 * M_PI * static_cast<double>(shift % window) / window;
     const auto step = turn(slope);
-    auto factor = turn(-slope * outermost_tone);
+    auto factor = sign * turn(-slope * outermost_tone);
     for (int k = 0; k < d_pilots.rows(); ++k, factor *= step) {
         d_pilots.row(k) *= factor;
     }
@@ -144,7 +133,6 @@ void pulse_rake::read_pilots(const sample_span& samples)
     d_slot += antennas;
 }
 
-// Within one pulse the carrier turns too little to matter, so only the sums are turned.
 void pulse_rake::collect(const sample_span& samples,
                          int ahead,
                          sample* fingers,
@@ -160,22 +148,18 @@ void pulse_rake::collect(const sample_span& samples,
         static_cast<std::int64_t>(std::floor(fine / static_cast<double>(phases)));
     const Eigen::Array<float, 1, 2 * taps> pulse =
         d_pulses.row(static_cast<std::int64_t>(fine) - whole * phases);
-    const auto common =
-        turn(-drift.phase - d_lock.frequency * (static_cast<double>(time) + late));
+    const auto factor = turn(-drift.phase);
 
     for (int q = 0; q < d_antennas; ++q, fingers += stride) {
         const sample* first =
-            samples.at(q, d_lock.position + time + whole, d_offsets.back() + taps);
-        const auto dc = d_lock.dc[q] * d_dc_gain;
-        const auto factor = common * d_lock.scales[q];
+            samples.at(q, d_start + time + whole, d_offsets.back() + taps);
         for (std::size_t l = 0; l < d_offsets.size(); ++l) {
             const auto* parts = reinterpret_cast<const float*>(first + d_offsets[l]);
             Eigen::Array4f sums = Eigen::Array4f::Zero();
             for (int i = 0; i < 2 * taps; i += 4) {
                 sums += Eigen::Array4f::Map(parts + i) * Eigen::Array4f::Map(&pulse[i]);
             }
-            fingers[l] = (sample(sums[0] + sums[2], sums[1] + sums[3]) - dc) *
-                         (factor * d_finger_turns[l]);
+            fingers[l] = sample(sums[0] + sums[2], sums[1] + sums[3]) * factor;
         }
         std::fill(fingers + d_offsets.size(), fingers + d_fingers, 0.0F);
     }

@@ -14,14 +14,20 @@ struct pulse_frame {
     int tx_antennas; //!< a group has a slot for each
     int training;    //!< groups before the first data
     int interval;    //!< data slots between groups
+
+    //! How long so many data slots last, with their pilots.
+    std::int64_t samples(std::int64_t slots) const
+    {
+        return (slots + (training + (slots - 1) / interval) * tx_antennas) * spacing;
+    }
 };
 
 /*!
  * A Rake for a packet's pulses. With g the pulse, finger l of the slot at time t is
  *
- *     y[l] = scale exp(-j phase) sum over n of (x[n] - dc) g(n - t - delays[l] - late)
+ *     y[l] = exp(-j phase) sum over n of x[n] g(n - t - delays[l] - late)
  *
- * `phase` is the carrier's at that finger, and `late` is the clock's drift. A
+ * `phase` is the carrier's drift, and `late` is the clock's. A
  * pilot_tracker follows both: the DFT of each pilot pulse's window gives it tones, as
  * OFDM's pilots do.
  */
@@ -43,7 +49,7 @@ public:
                int fingers);
 
     //! \param delays of the fingers in use, rising by whole samples. The others give 0.
-    void start(const burst_lock& lock, const std::vector<double>& delays);
+    void start(std::int64_t position, const std::vector<double>& delays);
 
     //! Writes the next data slots' fingers, with the shape (Q, slots, L).
     void read(const sample_span& samples, int slots, sample* fingers);
@@ -68,15 +74,13 @@ private:
     pulse_frame d_frame;
     Eigen::Array<float, Eigen::Dynamic, 2 * taps, Eigen::RowMajor>
         d_pulses; // for I and Q
-    float d_dc_gain;
     int d_antennas;
     int d_fingers;
     pilot_tracker d_tracker;
 
-    burst_lock d_lock{};
+    std::int64_t d_start = 0;
     double d_first_delay = 0;
     std::vector<int> d_offsets; // of the fingers, from the first
-    std::vector<sample> d_finger_turns;
     Eigen::MatrixXcf d_waves;
     Eigen::ArrayXXcf d_pilots;
     std::vector<sample> d_pilot_fingers;

@@ -40,15 +40,16 @@ int worthwhile(const Eigen::VectorXf& power, int peak, int end, double cost)
 
 } // namespace
 
-double refined_frequency(const Eigen::MatrixXcf& samples, int lag, double rough)
+std::complex<double> lag_product(const sample* samples, int count, int lag)
 {
-    const auto count = samples.rows() - lag;
-    std::complex<double> product = 0;
-    for (const auto& antenna : samples.colwise()) {
-        const auto earlier = antenna.head(count);
-        const auto now = antenna.tail(count);
-        product += earlier.dot(now) - now.sum() * std::conj(earlier.mean());
-    }
+    const auto earlier = Eigen::VectorXcf::Map(samples, count - lag);
+    const auto now = Eigen::VectorXcf::Map(samples + lag, count - lag);
+    return (earlier.dot(now) - now.sum() * std::conj(earlier.mean())) /
+           static_cast<float>(count - lag);
+}
+
+double refined_frequency(std::complex<double> product, int lag, double rough)
+{
     return rough + std::arg(product * std::polar(1.0, -rough * lag)) / lag;
 }
 
@@ -102,15 +103,21 @@ Eigen::MatrixXcf sounder::responses(const Eigen::MatrixXcf& samples, double freq
     return found;
 }
 
-delay_profile::delay_profile(const Eigen::MatrixXcf& responses, int rx_antennas)
-    : power(responses.cwiseAbs2().rowwise().sum() / rx_antennas)
+delay_profile::delay_profile(const Eigen::VectorXf& total, int links)
+    : power(total.size())
 {
-    const float margin =
-        1 + floor_deviations / std::sqrt(static_cast<float>(responses.cols()));
-    const auto is_quiet = power.array() <= margin * power.mean();
-    floor =
-        is_quiet.select(power.array(), 0.0F).sum() / static_cast<float>(is_quiet.count());
-    power = (power.array() > margin * floor).select(power.array() - floor, 0.0F);
+    const float margin = 1 + floor_deviations / std::sqrt(static_cast<float>(links));
+    const float most_quiet = margin * total.mean();
+    int quiet = 0;
+    for (Eigen::Index k = 0; k < total.size(); ++k) {
+        power[k] = total[k] <= most_quiet ? total[k] : 0;
+        quiet += total[k] <= most_quiet ? 1 : 0;
+    }
+    const float level = floor = power.sum() / static_cast<float>(std::max(quiet, 1));
+    for (Eigen::Index k = 0; k < total.size(); ++k) {
+        const float excess = total[k] - level;
+        power[k] = total[k] > margin * level ? excess : 0;
+    }
 }
 
 std::pair<int, int> echo_window(const Eigen::VectorXf& power, int width)
@@ -131,6 +138,51 @@ std::pair<int, int> echo_window(const Eigen::VectorXf& power, int width)
         start + static_cast<int>(std::max_element(inside, inside + width) - inside);
     return { worthwhile(power, peak, start, early_cost * most),
              worthwhile(power, peak, start + width - 1, late_cost * most) };
+}
+
+std::vector<double> transmit_skews(const Eigen::MatrixXcf& responses, int tx_antennas)
+{
+    constexpr int reach = 24; // on each side of the strongest path
+    constexpr float least_peak =
+        12; // over the mean of all delays, which noise stays under
+    constexpr float least_share = 0.05F; // of the peak, which keeps the floor out
+    const int lags = static_cast<int>(responses.rows());
+    std::vector<double> delays(tx_antennas, std::numeric_limits<double>::quiet_NaN());
+    double earliest = lags;
+    for (int p = 0; p < tx_antennas; ++p) {
+        Eigen::ArrayXf power = Eigen::ArrayXf::Zero(lags);
+        for (Eigen::Index link = p; link < responses.cols(); link += tx_antennas) {
+            vectors::add_norms(responses.col(link).data(), lags, power.data());
+        }
+        const float most = power.maxCoeff();
+        if (!(most > least_peak * power.mean() *
+                         std::sqrt(static_cast<float>(tx_antennas) /
+                                   static_cast<float>(responses.cols())))) {
+            continue;
+        }
+        const auto peak =
+            static_cast<int>(std::find(power.begin(), power.end(), most) - power.begin());
+        const int first = std::max(1, peak - reach),
+                  count = std::min(lags - 1, peak + reach) - first;
+        // Half of the band is left out, so that the power does not depend on where the
+        // samples fall.
+        Eigen::ArrayXf smooth = Eigen::ArrayXf::Zero(count);
+        for (Eigen::Index link = p; link < responses.cols(); link += tx_antennas) {
+            const auto taps = [&](int shift) {
+                return responses.col(link).segment(first + shift, count).array();
+            };
+            smooth += (taps(0) + 0.5F * (taps(-1) + taps(1))).abs2();
+        }
+        smooth = (smooth - least_share * smooth.maxCoeff()).max(0);
+        const auto places =
+            Eigen::ArrayXf::LinSpaced(count, 0, static_cast<float>(count - 1));
+        delays[p] = first + double{ (smooth * places).sum() / smooth.sum() };
+        earliest = std::min(earliest, delays[p]);
+    }
+    for (double& delay : delays) {
+        delay -= earliest;
+    }
+    return delays;
 }
 
 } // namespace gr::uwbstc::kernel::estimators

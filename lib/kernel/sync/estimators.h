@@ -5,16 +5,19 @@
 
 #include <Eigen/Core>
 #include <utility>
+#include <vector>
 
 //! The packet receiver's estimators. Samples have a column per antenna.
 namespace gr::uwbstc::kernel::estimators {
 
 /*!
- * The carrier offset, in radians per sample, of a signal that repeats after `lag`:
- * arg(sum of x[n] x[n - lag]*) / lag, plus the multiple of 2 pi / lag nearest to `rough`.
- * So `rough` must be within pi / lag of it. DC is ignored.
+ * The mean of x[n] x[n - lag]*, without DC. For a signal that repeats after `lag`, its
+ * magnitude is the signal's power, and its angle is `lag` times the carrier offset.
  */
-double refined_frequency(const Eigen::MatrixXcf& samples, int lag, double rough);
+std::complex<double> lag_product(const sample* samples, int count, int lag);
+
+//! The carrier offset that fits a lag product, and lies within pi / lag of `rough`.
+double refined_frequency(std::complex<double> product, int lag, double rough);
 
 //! Each antenna's DC, and the power of its noise.
 std::pair<Eigen::VectorXcf, Eigen::VectorXf>
@@ -51,9 +54,9 @@ private:
     Eigen::VectorXcf d_turns;
 };
 
-//! Both are summed over the transmit antennas, and averaged over the receive antennas.
 struct delay_profile {
-    delay_profile(const Eigen::MatrixXcf& responses, int rx_antennas);
+    //! \param total the power at each delay, of so many links
+    delay_profile(const Eigen::VectorXf& total, int links);
 
     Eigen::VectorXf power; //!< at each delay, as far as it stands out of the floor
     float floor;
@@ -61,5 +64,14 @@ struct delay_profile {
 
 //! The first and the last delay that matter, among the `width` that hold the most.
 std::pair<int, int> echo_window(const Eigen::VectorXf& power, int width);
+
+/*!
+ * When each transmit antenna's signal arrives, in samples after the earliest: the mean
+ * delay of its strong paths, to about a fifth of a sample. It is NaN for a silent
+ * antenna.
+ *
+ * \param responses a column for each of the Q x P links
+ */
+std::vector<double> transmit_skews(const Eigen::MatrixXcf& responses, int tx_antennas);
 
 } // namespace gr::uwbstc::kernel::estimators

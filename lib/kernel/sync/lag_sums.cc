@@ -12,29 +12,94 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE {
 
-void sum_lags(const sample* samples, int lag, int steps, lag_sums* sums)
+constexpr int lag = lag_sums::per_period * lag_sums::step;
+
+void sum_step(const sample* samples, int i, lag_sums& sums)
 {
+#if HWY_TARGET == HWY_SCALAR
+    pair product{}, total{};
+    float energy = 0;
+    for (int n = 0; n < lag_sums::step; ++n) {
+        const pair now = load(samples, n);
+        product = plus(product, times(now, conj(load(samples, n - lag))));
+        total = plus(total, now);
+        energy += norm(now);
+    }
+    sums.product_re[i] = product.re;
+    sums.product_im[i] = product.im;
+    sums.total_re[i] = total.re;
+    sums.total_im[i] = total.im;
+    sums.energy[i] = energy;
+#else
     const wide floats;
-    const auto total = [&](auto values) { return GetLane(SumOfLanes(floats, values)); };
-    for (int step = 0; step < steps; ++step) {
-        auto re = Zero(floats), im = re, energy = re;
-        auto now_re = re, now_im = re, earlier_re = re, earlier_im = re;
-        for (int i = 0; i < lag_step; i += lanes, samples += lanes) {
-            hn::Vec<wide> a, b, c, d;
-            LoadInterleaved2(floats, reinterpret_cast<const float*>(samples), a, b);
-            LoadInterleaved2(floats, reinterpret_cast<const float*>(samples - lag), c, d);
-            re = MulAdd(a, c, MulAdd(b, d, re));
-            im = MulAdd(b, c, NegMulAdd(a, d, im));
-            energy = MulAdd(a, a, MulAdd(b, b, energy));
-            now_re = Add(now_re, a);
-            now_im = Add(now_im, b);
-            earlier_re = Add(earlier_re, c);
-            earlier_im = Add(earlier_im, d);
-        }
-        sums[step] = { { total(re), total(im) },
-                       { total(now_re), total(now_im) },
-                       { total(earlier_re), total(earlier_im) },
-                       total(energy) };
+    const auto zero = Zero(floats);
+    const auto sum = [&](auto values) { return GetLane(SumOfLanes(floats, values)); };
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    auto straight = zero, crossed = zero, energy = zero, total = zero;
+    for (int n = 0; n < 2 * lag_sums::step; n += lanes) {
+        const auto now = LoadU(floats, parts + n);
+        const auto earlier = LoadU(floats, parts + n - 2 * lag);
+        straight = MulAdd(now, earlier, straight);
+        crossed = MulAdd(now, Reverse2(floats, earlier), crossed);
+        energy = MulAdd(now, now, energy);
+        total = Add(total, now);
+    }
+    sums.product_re[i] = sum(straight);
+    sums.product_im[i] = sum(OddEven(crossed, Neg(crossed)));
+    sums.total_re[i] = sum(OddEven(zero, total));
+    sums.total_im[i] = sum(OddEven(total, zero));
+    sums.energy[i] = sum(energy);
+#endif
+}
+
+void sum_lags(const sample* samples, int steps, lag_sums& sums)
+{
+    // This share of the energy stays when DC is taken out, so that the rounding error of
+    // a strong DC is not taken for a signal.
+    constexpr float rounding = 1e-5F;
+    constexpr float least_energy = 1e-30F; // so that silence can be divided by it
+    constexpr int first = lag_sums::past, period = lag_sums::per_period,
+                  run = lag_sums::per_run;
+    constexpr float per_sample = 1.0F / (run * lag_sums::step);
+    const int end = first + steps;
+    const auto over_run = [](const lag_sums::series& values, int i) {
+        return values[i] + values[i - 1] + values[i - 2] + values[i - 3];
+    };
+    const auto run_total = [&](int i) {
+        return pair{ over_run(sums.total_re, i), over_run(sums.total_im, i) };
+    };
+    const auto over_half = [](const lag_sums::series& values, int i) {
+        return values[i] - values[i - run] - values[i - 2 * run] + values[i - 3 * run];
+    };
+
+    for (int i = first; i < end; ++i, samples += lag_sums::step) {
+        sum_step(samples, i, sums);
+    }
+    for (int i = first; i < end; ++i) {
+        sums.run_energy[i] =
+            (1 + rounding) * over_run(sums.energy, i) - per_sample * norm(run_total(i));
+    }
+    for (int i = first; i < end; ++i) {
+        const pair product =
+            plus({ over_run(sums.product_re, i), over_run(sums.product_im, i) },
+                 times(run_total(i), conj(run_total(i - period))),
+                 -per_sample);
+        // The samples a period earlier may be the stronger ones.
+        const float now = sums.run_energy[i], earlier = sums.run_energy[i - period];
+        const float scale = 1 / ((now > earlier ? now : earlier) + least_energy);
+        sums.run_re[i] = scale * product.re;
+        sums.run_im[i] = scale * product.im;
+    }
+    for (int i = first; i < end; ++i) {
+        sums.half_re[i] = over_half(sums.run_re, i);
+        sums.half_im[i] = over_half(sums.run_im, i);
+    }
+    for (int i = first; i < end; ++i) {
+        const int before = i - lag_sums::per_half;
+        const pair half{ sums.half_re[i], sums.half_im[i] };
+        sums.half_norm[i] = norm(half);
+        sums.whole_norm[i] =
+            norm(plus(half, { sums.half_re[before], sums.half_im[before] }));
     }
 }
 
@@ -45,9 +110,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::uwbstc::kernel::vectors {
 
 HWY_EXPORT(sum_lags);
-void sum_lags(const sample* samples, int lag, int steps, lag_sums* sums)
+void sum_lags(const sample* samples, int steps, lag_sums& sums)
 {
-    HWY_DYNAMIC_DISPATCH(sum_lags)(samples, lag, steps, sums);
+    HWY_DYNAMIC_DISPATCH(sum_lags)(samples, steps, sums);
 }
 
 } // namespace gr::uwbstc::kernel::vectors

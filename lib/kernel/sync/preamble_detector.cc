@@ -1,105 +1,135 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "preamble_detector.h"
 
+#include <algorithm>
+
 namespace gr::uwbstc::kernel {
 namespace {
+
+using vectors::lag_sums;
+static_assert(preamble_detector::period == lag_sums::per_period * lag_sums::step);
+constexpr int runs = preamble_detector::signs.size();
 
 // Five times the deviation of 0.04 that noise alone has, and the quality of a preamble at
 // an SNR of -6 dB. A lower one finds weaker bursts, and more that are not there.
 constexpr float least_quality = 0.2F;
+// As far above the noise of four runs. It is that of an SNR of -4 dB.
+constexpr float least_half_quality = 0.29F;
 // Of each run's correlation, in the mean's direction. A higher one refuses more stray
 // pulses, and more weak bursts.
 constexpr float least_agreement = 0.04F;
-// This share of the energy stays when DC is taken out, so that the rounding error of a
-// strong DC is not taken for a signal.
-constexpr float rounding = 1e-5F;
-constexpr float least_energy = 1e-30F; // so that silence can be divided by it
+// The ratio of any two periods' energies in a preamble. A payload's pulses exceed it.
+constexpr float most_unevenness = 2.5F;
+// In a peak's score. Without its start, a preamble matches as well four periods later,
+// but for the last four runs.
+constexpr float half_weight = 0.4F;
+
+constexpr float squared(float value)
+{
+    return value * value;
+}
 
 } // namespace
 
-preamble_detector::preamble_detector(int rx_antennas, std::int64_t position)
-    : d_position(position + period), d_sums(rx_antennas)
+void preamble_detector::scan(const sample* samples,
+                             int count,
+                             std::vector<sighting>& found)
 {
-}
-
-std::vector<preamble_detector::detection>
-preamble_detector::scan(const sample_span& samples)
-{
-    std::vector<detection> found;
-    const auto end = samples.first + samples.count;
-    while (const int steps = static_cast<int>(
-               std::clamp<std::int64_t>((end - d_position) / step, 0, batch))) {
-        for (std::size_t q = 0; q < d_sums.size(); ++q) {
-            const sample* first =
-                samples.at(q, d_position - period, period + steps * step);
-            vectors::sum_lags(first + period, period, steps, &d_sums[q][steps_per_run]);
+    const auto close = [&](std::int64_t position) {
+        if (d_best && position > d_best->position + patience) {
+            found.push_back(*d_best);
+            d_best.reset();
         }
-        for (int i = 0; i < steps; ++i) {
-            close_run(steps_per_run + i);
-            d_position += step;
-            if (const auto candidate = match();
-                candidate && (!d_best || candidate->quality > d_best->quality)) {
-                d_best = candidate;
-            }
-            // Part of a preamble matches too, so wait half its length for a better match.
-            if (d_best && d_position > d_best->position + length + length / 2) {
-                found.push_back(*d_best);
-                d_best.reset();
-            }
-        }
-        for (auto& sums : d_sums) {
-            std::copy_n(sums.begin() + steps, steps_per_run, sums.begin());
-        }
-    }
-    return found;
-}
-
-void preamble_detector::close_run(int last)
-{
-    sample correlation = 0;
-    float energy = 0;
-    for (const auto& sums : d_sums) {
-        vectors::lag_sums run{};
-        for (int i = last - steps_per_run + 1; i <= last; ++i) {
-            run.product += sums[i].product;
-            run.total += sums[i].total;
-            run.earlier_total += sums[i].earlier_total;
-            run.energy += sums[i].energy;
-        }
-        correlation +=
-            run.product - run.total * std::conj(run.earlier_total) * (0.5F / period);
-        energy += (1 + rounding) * run.energy - std::norm(run.total) * (0.5F / period);
-    }
-    ++d_step;
-    d_energies[d_step % history] = energy;
-    // The samples a period earlier may be the stronger ones.
-    constexpr int steps_per_period = (period + step - 1) / step;
-    energy = std::max(
-        { energy, d_energies[(d_step - steps_per_period) % history], least_energy });
-    d_runs[d_step % history] = correlation * (1 / energy);
-}
-
-std::optional<preamble_detector::detection> preamble_detector::match() const
-{
-    const auto run = [&](std::size_t k) {
-        const auto age = (signs.size() - 1 - k) * steps_per_run;
-        return static_cast<float>(signs[k]) * d_runs[(d_step - age) % history];
     };
-    sample mean = 0;
-    for (std::size_t k = 0; k < signs.size(); ++k) {
-        mean += run(k) * (1.0F / signs.size());
+    auto& sums = d_sums;
+    while (const int steps = std::min(count / step, lag_sums::batch)) {
+        vectors::sum_lags(samples, steps, sums);
+        for (int i = lag_sums::past; i < lag_sums::past + steps; ++i) {
+            if (sums.whole_norm[i] > squared(runs * least_quality) ||
+                sums.half_norm[i] > squared(0.5F * runs * least_half_quality)) {
+                const auto position =
+                    d_position + (i + 1 - lag_sums::past) * step - length;
+                close(position - step);
+                consider(i, position);
+            }
+        }
+        d_position += steps * step;
+        close(d_position - length);
+        for (auto* series : { &sums.product_re,
+                              &sums.product_im,
+                              &sums.total_re,
+                              &sums.total_im,
+                              &sums.energy,
+                              &sums.run_energy,
+                              &sums.run_re,
+                              &sums.run_im,
+                              &sums.half_re,
+                              &sums.half_im }) {
+            std::copy_n(series->begin() + steps, lag_sums::past, series->begin());
+        }
+        samples += steps * step;
+        count -= steps * step;
     }
-    if (!(std::norm(mean) > least_quality * least_quality)) {
-        return {};
+}
+
+void preamble_detector::consider(int index, std::int64_t position)
+{
+    const auto& sums = d_sums;
+    const float whole = std::sqrt(sums.whole_norm[index]) / runs;
+    const float half = std::sqrt(sums.half_norm[index]) / (0.5F * runs);
+    const float score = whole + half_weight * half;
+    if (d_best && score <= d_best_score) {
+        return;
     }
-    // A few pulses can give a high mean, but seldom in every run.
-    const float quality = std::sqrt(std::norm(mean));
-    for (std::size_t k = 0; k < signs.size(); ++k) {
-        if ((run(k) * std::conj(mean)).real() < least_agreement * quality) {
-            return {};
+    const auto run = [&](int k) {
+        const int i = index - (runs - 1 - k) * lag_sums::per_run;
+        return sample(sums.run_re[i], sums.run_im[i]);
+    };
+    for (const int first : { 0, runs / 2 }) {
+        const float quality = first == 0 ? whole : half;
+        if (quality <= (first == 0 ? least_quality : least_half_quality)) {
+            continue;
+        }
+        const float share = 1.0F / static_cast<float>(runs - first);
+        sample mean = 0, steady = 0;
+        for (int k = first; k < runs; ++k) {
+            mean += share * static_cast<float>(signs[k]) * run(k);
+            steady += share * run(k);
+        }
+        // A few pulses can give a high mean, but seldom in every run.
+        const auto agrees = [&](sample common) {
+            for (int k = first; k < runs; ++k) {
+                const float along = ((run(k) - common) * std::conj(mean)).real();
+                if (static_cast<float>(signs[k]) * along < least_agreement * quality) {
+                    return false;
+                }
+            }
+            return true;
+        };
+        // A tone adds the same to every run.
+        if ((first == 0 && agrees(0)) ||
+            (is_even(index, 2 * (runs - first)) && agrees(steady))) {
+            d_best = { position, std::arg(mean) / period, quality };
+            d_best_score = score;
+            return;
         }
     }
-    return detection{ d_position - length, std::arg(mean) / period, quality };
+}
+
+bool preamble_detector::is_even(int index, int periods) const
+{
+    const auto energy = [&](int age) {
+        const int i = index - age * lag_sums::per_period;
+        const sample total(d_sums.total_re[i] + d_sums.total_re[i - 1],
+                           d_sums.total_im[i] + d_sums.total_im[i - 1]);
+        return d_sums.energy[i] + d_sums.energy[i - 1] - std::norm(total) / period;
+    };
+    float least = energy(0), most = least;
+    for (int age = 1; age < periods; ++age) {
+        least = std::min(least, energy(age));
+        most = std::max(most, energy(age));
+    }
+    return most < most_unevenness * least;
 }
 
 } // namespace gr::uwbstc::kernel

@@ -2,24 +2,32 @@
 #pragma once
 
 #include "lag_sums.h"
-#include "sample_span.h"
 
-#include <array>
 #include <optional>
+#include <vector>
 
 namespace gr::uwbstc::kernel {
 
+//! What may be a preamble.
+struct sighting {
+    std::int64_t position; //!< of its start, to about a period; or four periods off
+    double frequency;      //!< in radians per sample, less a multiple of pi / period
+    float quality;         //!< near signal / (signal + noise)
+};
+
 /*!
- * Finds a signal that repeats after `period` samples, with a sign that follows a pattern.
+ * Finds, on one antenna, a signal that repeats after `period` samples with a sign that
+ * follows a pattern.
  *
  * For each run of two periods, it correlates the samples with those a period earlier,
  * less their means and relative to their energy. So the channel, the level, the carrier
  * offset and DC do not matter. The signs add up to zero, so a steady tone cancels.
  *
- *     c[k] = sum of x[n] x[n - period]* / sum of |x[n]|^2, over run k and all antennas
+ *     c[k] = sum of x[n] x[n - period]* / sum of |x[n]|^2, over run k
  *     m = mean of signs[k] c[k]
  *
- * A detection is a peak of |m|, its quality. The carrier offset is arg(m) / period.
+ * A sighting is a peak of |m|, and its carrier offset is arg(m) / period. A radio may not
+ * send a burst's first samples, so the last four runs will do if they are clear enough.
  */
 class preamble_detector
 {
@@ -27,37 +35,31 @@ public:
     static constexpr int period = 40;
     static constexpr std::array<int, 8> signs{ 1, -1, -1, 1, 1, -1, -1, 1 };
     static constexpr int length = period * (2 * signs.size() + 1);
+    //! Part of a preamble matches too, so a match waits this long for a better one.
+    static constexpr int patience = 10 * period;
+    static constexpr int step = vectors::lag_sums::step;
 
-    struct detection {
-        std::int64_t position; //!< of the preamble's start, to about a period
-        double frequency;      //!< in radians per sample
-        float quality;         //!< near signal / (signal + noise)
-    };
+    //! Takes the next `count` samples, a multiple of `step`. It reads a period before
+    //! them too.
+    void scan(const sample* samples, int count, std::vector<sighting>& found);
 
-    //! \param position that of the first sample
-    preamble_detector(int rx_antennas, std::int64_t position);
+    //! Of the next sample.
+    std::int64_t position() const { return d_position; }
 
-    //! Goes on where it stopped. The span must repeat the last two periods before that.
-    std::vector<detection> scan(const sample_span& samples);
-
-    int rx_antennas() const { return static_cast<int>(d_sums.size()); }
+    //! No later sighting lies before this.
+    std::int64_t settled() const
+    {
+        return d_best ? d_best->position : d_position - length;
+    }
 
 private:
-    static constexpr int step = vectors::lag_step;
-    static constexpr int steps_per_run = 2 * period / step;
-    static constexpr int history = 64; // steps: a power of two that spans all the runs
-    static constexpr int batch = 128;  // steps for each call of the vector loop
+    void consider(int index, std::int64_t position);
+    bool is_even(int index, int periods) const;
 
-    void close_run(int last);
-    std::optional<detection> match() const;
-
-    std::int64_t d_position;
-    unsigned d_step = 0;
-    // For each antenna: the steps of the last run before the batch, and the batch's.
-    std::vector<std::array<vectors::lag_sums, steps_per_run + batch>> d_sums;
-    std::array<float, history> d_energies{};
-    std::array<sample, history> d_runs{};
-    std::optional<detection> d_best;
+    std::int64_t d_position = 0;
+    vectors::lag_sums d_sums{};
+    std::optional<sighting> d_best;
+    float d_best_score = 0;
 };
 
 } // namespace gr::uwbstc::kernel

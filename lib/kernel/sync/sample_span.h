@@ -42,23 +42,15 @@ struct sample_span {
     }
 };
 
-//! What a burst's preamble tells about the part of it that is to be read.
-struct burst_lock {
-    std::int64_t position;
-    double frequency;          //!< in radians per sample
-    std::vector<sample> dc;    //!< per antenna
-    std::vector<float> scales; //!< per antenna, of what is read
+constexpr double most_clock_error = 300e-6;
 
-    static constexpr double most_clock_error = 300e-6;
-    //! In samples. It leaves room for the error of a tracker's first estimates.
-    static constexpr double delay_slack = 4;
-
-    //! A tracker that has only noise to follow must not run away.
-    static double limited(double delay, double samples)
-    {
-        const double most = delay_slack + most_clock_error * samples;
-        return std::clamp(delay, -most, most);
-    }
-};
+//! A tracker's delay after so many samples. With only noise to follow, it must not run
+//! away.
+inline double limited_drift(double delay, double samples)
+{
+    constexpr double slack = 4; // for the error of its first estimates
+    const double most = slack + most_clock_error * samples;
+    return std::clamp(delay, -most, most);
+}
 
 } // namespace gr::uwbstc::kernel

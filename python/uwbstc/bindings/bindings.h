@@ -18,6 +18,8 @@ void bind_kernels(py::module& module);
 void bind_dense(py::module& module);
 void bind_ofdm(py::module& module);
 void bind_sync(py::module& module);
+void bind_payloads(py::module& module);
+void bind_receiver(py::module& module);
 void bind_channel(py::module& module);
 
 //! The values of an unbroken array of float32 or complex64, to be changed in place.

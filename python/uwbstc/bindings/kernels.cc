@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "kernel/ppm/alamouti_ppm.h"
+#include "kernel/ppm/decoder_factory.h"
 #include "kernel/ppm/diff_ppm.h"
 #include "kernel/ppm/shift_costs.h"
 
@@ -107,6 +108,44 @@ py::array_t<float> costs_of_differences(const c_array<float>& scores,
     return costs;
 }
 
+decoder_factory diff_ppm_decoders(const diff_ppm_code& code, float memory)
+{
+    return { [=](const auto& layout, const auto& detector, const auto&, auto kind) {
+        return make_diff_ppm_decoder(code, layout, detector, memory, kind);
+    } };
+}
+
+decoder_factory alamouti_decoders(const alamouti_ppm_code& code)
+{
+    return {
+        [=](const auto& layout, const auto& detector, const auto& options, auto kind) {
+            return std::make_unique<alamouti_decoder>(
+                code, layout, detector, options, kind);
+        }
+    };
+}
+
+decoder_factory linear_decoders(const linear_ppm_code& code)
+{
+    return { [=](const auto& layout, const auto&, const auto& options, auto kind) {
+        return std::make_unique<linear_decoder>(code, layout, options, kind);
+    } };
+}
+
+//! Python is to see whether it is a coherent one.
+py::object make_decoder(const decoder_factory& decoders,
+                        const finger_layout& layout,
+                        const std::string& detector,
+                        const search_options& options,
+                        const std::string& output)
+{
+    auto* decoder =
+        decoders.make(layout, detector, options, output_named(output)).release();
+    auto* coherent = dynamic_cast<coherent_decoder*>(decoder);
+    constexpr auto owned = py::return_value_policy::take_ownership;
+    return coherent != nullptr ? py::cast(coherent, owned) : py::cast(decoder, owned);
+}
+
 } // namespace
 
 void bind_kernels(py::module& module)
@@ -144,7 +183,9 @@ void bind_kernels(py::module& module)
              py::arg("cancel_echoes"),
              py::arg("reach") = search_options{}.reach);
     py::class_<finger_layout>(module, "finger_layout").def(py::init<int, int, text>());
+    py::class_<decoder_factory>(module, "decoder_factory").def("make", &make_decoder);
     py::class_<diff_ppm_code>(module, "diff_ppm_code")
+        .def("decoders", &diff_ppm_decoders)
         .def(py::init<int, int, bool>())
         .def("encoder", &make_diff_ppm_encoder)
         .def(
@@ -163,6 +204,7 @@ void bind_kernels(py::module& module)
             py::arg("output") = "symbols");
     module.def("difference_costs", &costs_of_differences);
     py::class_<alamouti_ppm_code>(module, "alamouti_ppm_code")
+        .def("decoders", &alamouti_decoders)
         .def(py::init<int, int, int>())
         .def("dispersion", &alamouti_ppm_code::dispersion)
         .def("encoder",
@@ -189,6 +231,7 @@ void bind_kernels(py::module& module)
                              bits);
     });
     py::class_<linear_ppm_code>(module, "linear_ppm_code")
+        .def("decoders", &linear_decoders)
         .def(py::init([](const py::object& object) {
             const auto code = code_from(object);
             return linear_ppm_code(code.dispersion, code.shape, code.amplitudes);

@@ -15,6 +15,8 @@ PYBIND11_MODULE(_native, module)
     bind_dense(module);
     bind_ofdm(module);
     bind_sync(module);
+    bind_payloads(module);
+    bind_receiver(module);
     bind_channel(module);
 
     // What the Python blocks need to know and GNU Radio's bindings do not tell.

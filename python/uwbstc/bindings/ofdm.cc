@@ -121,6 +121,7 @@ fills a burst's last frame with zeros, even if the mode is not interleaved.)")
 void bind_tone_blocks(py::module& module)
 {
     const auto burst_tag = "burst_tag"_a = default_burst_tag;
+    static_assert(ofdm_two_pass_decoder::default_memory == kernel::second_pass_memory);
     module.attr("SECOND_PASS_MEMORY") = ofdm_two_pass_decoder::default_memory;
 
     block_class<ofdm_mapper>(module,
@@ -222,6 +223,8 @@ void bind_stage_kernels(py::module& module)
              "tx_antennas"_a,
              "gain"_a = 1,
              "limit"_a = std::numeric_limits<float>::infinity());
+    py::class_<ofdm_demodulator, coder>(module, "demodulator")
+        .def(py::init<const tone_layout&, int, int, bool>());
 }
 
 } // namespace

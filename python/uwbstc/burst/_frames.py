@@ -34,12 +34,3 @@ class Frames:
         for start in self.starts:
             slots[..., start : start + self._positions] = pulses
         return slots.reshape(len(slots), -1)
-
-    def gathered(self, fingers: Array) -> Array:
-        """From (Q, slots, L) to (Q, positions, L), with the repetitions added up."""
-        if self.slots == self._positions:
-            return fingers
-        antennas, _, count = fingers.shape
-        slots = fingers.reshape(antennas, -1, self.slots, count)
-        total = sum(slots[:, :, start : start + self._positions] for start in self.starts)
-        return np.reshape(self._share * total, (antennas, -1, count))

@@ -94,7 +94,7 @@ class Framer:
         )
         yield self._preamble
         yield self._write_header(header)
-        data = np.frombuffer(payload + header.check(payload), np.uint8)
+        data = payload + header.check(payload)
         scale = np.float32(self._levels.payload_scale)
         for piece in self._format.write(data, feedback):
             yield piece if scale == 1 else scale * piece

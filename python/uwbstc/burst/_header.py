@@ -63,21 +63,27 @@ class Header(NamedTuple):
         return struct.pack("<I", zlib.crc32(payload, zlib.crc32(self.packed())))
 
 
-@lru_cache(1)  # a packet needs it for its header, and for each of two checks
+@lru_cache(1)  # a packet needs it for its header, and for both checks
 def _packed(header: Header) -> bytes:
     widths = _WIDTHS[header.layout]
     value = joined([getattr(header, name) for name in widths], [*widths.values()])
-    return value.to_bytes(sum(widths.values()) // 8, "big")
+    return value.to_bytes(field_bytes(header.layout), "big")
 
 
-def parsed(data: bytes, layout: int) -> Header | None:
-    """None unless the fields are followed by their check."""
+def unpacked(fields: bytes, layout: int) -> Header:
     widths = _WIDTHS[layout]
-    size = sum(widths.values()) // 8
-    if data[size:][:CHECK_BYTES] != struct.pack("<I", zlib.crc32(data[:size])):
-        return None
-    fields = split(int.from_bytes(data[:size], "big"), [*widths.values()])
-    return Header(layout, **dict(zip(widths, fields, strict=True)))
+    values = split(int.from_bytes(fields, "big"), [*widths.values()])
+    return Header(layout, **dict(zip(widths, values, strict=True)))
+
+
+def field_bytes(layout: int) -> int:
+    return sum(_WIDTHS[layout].values()) // 8
+
+
+def field_place(layout: int, name: str) -> tuple[int, int]:
+    """The bits before it, and its own."""
+    widths = _WIDTHS[layout]
+    return sum([*widths.values()][: [*widths].index(name)]), widths[name]
 
 
 def joined(fields: Sequence[int], widths: Sequence[int]) -> int:

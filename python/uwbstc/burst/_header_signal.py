@@ -1,20 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The sturdy OFDM signal that carries a header, whatever the payload's scheme."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _native
-from ..ofdm._chain import ToneDecoder, tone_stages
+from ..ofdm._chain import tone_stages
 from ..ofdm._mode import ofdm_mode, tone_layout
 from ..runtime._arguments import Array
 from ..runtime._kernels import run_kernel
 from . import _preamble
-from ._header import Header, parsed
-from ._history import History
-from ._preamble import Acquisition
+from ._header import Header, field_bytes, field_place
 
 AMPLITUDE = 0.43  # at the full level. Its peaks are clipped, which QPSK does not mind
 _SHIFT_PER_ANTENNA = 37  # cyclic, so that the antennas cancel on only a few tones
@@ -31,11 +28,21 @@ class HeaderSignal(NamedTuple):
         """From the start of the preamble."""
         return _preamble.LENGTH + self.symbols * self.mode.symbol_length + _GUARD
 
+    def native(self) -> _native.header_format:
+        length, sequence = (
+            _native.header_field(*field_place(self.layout, name))
+            for name in ("length", "sequence")
+        )
+        size, form = field_bytes(self.layout), _native.ofdm_format(self.mode)
+        return _native.header_format(form, size, self.payload_start, length, sequence)
+
 
 _SLOW, _QUICK = (ofdm_mode("diff-ofdm", rate, window=0) for rate in (53.3, 106.7))
 FORMAT_1 = HeaderSignal(1, _SLOW, 7)
 SHORT = HeaderSignal(2, _QUICK, 7)
 LONG = HeaderSignal(2, _SLOW, 13)
+#: In the order in which a receiver tries them.
+HEADER_SIGNALS = (SHORT, FORMAT_1, LONG)
 
 
 class HeaderWriter:
@@ -55,35 +62,3 @@ class HeaderWriter:
         data = np.frombuffer(header.packed() + header.check(b""), np.uint8)
         samples = run_kernel(self._stages, np.unpackbits(data)[None], np.complex64)
         return np.asarray(samples.take(self._order))
-
-
-class HeaderReader:
-    """Nothing before a header tells its kind, so each is tried until one has its check."""
-
-    def __init__(self, rx_antennas: int) -> None:
-        self._demodulators = {
-            mode: _native.demodulator(tone_layout(mode), rx_antennas, 0, False)
-            for mode in (_SLOW, _QUICK)
-        }
-        self._decoders = [
-            {mode: ToneDecoder(mode, rx_antennas, name) for mode in (_SLOW, _QUICK)}
-            for name in ("soft", "two-pass")
-        ]
-
-    def __call__(
-        self, history: History, acquisition: Acquisition, signals: Sequence[HeaderSignal]
-    ) -> tuple[HeaderSignal, Header] | None:
-        window = acquisition.symbol_window(_preamble.LENGTH, _SLOW.suffix)
-        tones: dict[HeaderSignal, Array] = {}
-        for decoders in self._decoders:
-            for signal in signals:
-                if signal not in tones:
-                    demodulator = self._demodulators[signal.mode]
-                    demodulator.start(*window)
-                    tones[signal] = demodulator.read(
-                        history.samples, history.first, signal.symbols
-                    )
-                bits = decoders[signal.mode](tones[signal], strict=False)
-                if header := parsed(np.packbits(bits).tobytes(), signal.layout):
-                    return signal, header
-        return None

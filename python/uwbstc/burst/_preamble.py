@@ -6,7 +6,6 @@ silence. Each antenna sends its own signal, so the antennas never cancel, and an
 """
 
 import hashlib
-from typing import TypeAlias
 
 import numpy as np
 
@@ -14,16 +13,14 @@ from .. import _native
 from ..runtime._arguments import Array
 
 AMPLITUDE = 0.55
-PERIOD = _native.preamble_detector.period
-_SIGNS = np.cumprod([1, *np.repeat(_native.preamble_detector.signs, 2)])
+PERIOD = _native.PREAMBLE_PERIOD
+_SIGNS = np.cumprod([1, *np.repeat(_native.PREAMBLE_SIGNS, 2)])
 
 _SOUNDING_LENGTH = 512
-_SILENCE_LENGTH = _native.acquirer.silence_length
+_SILENCE_LENGTH = _native.PREAMBLE_SILENCE
 LENGTH = PERIOD * len(_SIGNS) + _SOUNDING_LENGTH + _SILENCE_LENGTH
 #: Of any sample's magnitude, so that rounding does not take it beyond 1.
 LIMIT = 0.9999
-
-Acquisition: TypeAlias = _native.acquisition
 
 
 def fixed_bytes(name: str, length: int) -> Array:

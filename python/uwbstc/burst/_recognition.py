@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a header to the link that it belongs to, and a reader for its payload."""
+"""From a header to the link that it belongs to."""
 
 import warnings
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
+from .. import _native
 from ..codes._catalogue import DiversityWarning
 from ._description import described_settings, mode_bits
 from ._framing import feedback_states, payload_format
-from ._header import FORMAT_VERSION, Header
-from ._payload import PayloadFormat, PayloadReader
+from ._header import FORMAT_VERSION, LEVELS, Header, unpacked
+from ._header_signal import HEADER_SIGNALS
+from ._levels import Levels
+from ._payload import PayloadFormat
 from ._schemes import SCHEMES
 from ._settings import ReceiverSettings, detector_for, fingerprint, link_settings
 
@@ -21,11 +23,17 @@ _NAMES = {scheme.number: name for name, scheme in SCHEMES.items()}
 class Link(NamedTuple):
     settings: link_settings
     form: PayloadFormat
-    reader: PayloadReader
+    levels: Levels
+    native: _native.payload_link
 
 
 class Recogniser:
-    """With no settings it takes every link that a header describes."""
+    """With no settings it takes every link that a header describes.
+
+    It is called with a header's kind, as the native deframer gives it: the number of its
+    signal, and its fields without the length and the sequence number. It gives the link,
+    or a text that says why the packet cannot be read.
+    """
 
     def __init__(
         self,
@@ -34,53 +42,74 @@ class Recogniser:
         keep_signals: bool,
         kind: int,
     ) -> None:
-        self._kind = kind
-        self._settings, self._own, self._keep_signals = settings, own, keep_signals
-        if settings is None:
-            detector_for(None, own.detector)
-        else:
-            self._given = self._prepared(settings, detector_for(settings, own.detector))
-            self._mode, self._fingerprint = mode_bits(settings), fingerprint(settings)
-        self._link = lru_cache(_KEPT_LINKS)(self._find_link)
+        self._settings, self._own = settings, own
+        self._keep_signals, self._kind = keep_signals, kind
+        self._detector = detector_for(settings, own.detector)
+        self._known: dict[bytes, Link | str] = {}
 
-    def __call__(self, header: Header) -> Link | str:
-        """A text says why the packet cannot be read."""
+    def __call__(self, kind: bytes) -> Link | str:
+        if (link := self._known.get(kind)) is None:
+            if len(self._known) == _KEPT_LINKS:
+                del self._known[next(iter(self._known))]
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DiversityWarning)
+                link = self._known[kind] = self._link(kind)
+        return link
+
+    def native_link(self, kind: bytes) -> _native.payload_link | None:
+        link = self(kind)
+        return link.native if isinstance(link, Link) else None
+
+    def _link(self, kind: bytes) -> Link | str:
+        signal = HEADER_SIGNALS[kind[0]]
+        header = unpacked(kind[1:], signal.layout)
         if header.version != header.layout:
             return f"they have packet format {header.version}, not 1 to {FORMAT_VERSION}"
         if header.kind != self._kind:
             return f"they are of kind {header.kind}, not {self._kind}"
-        link = self._link(header.version, header.scheme, header.mode, header.fingerprint)
-        if isinstance(link, Link) and header.feedback >= feedback_states(link.settings):
-            return f"they were sent with other settings of {link.settings.scheme}"
-        return link
-
-    def _find_link(self, version: int, number: int, mode: int, check: int) -> Link | str:
-        theirs = _NAMES.get(number, "an unknown scheme")
+        theirs = _NAMES.get(header.scheme, "an unknown scheme")
+        if self._settings and theirs != self._settings.scheme:
+            return f"they were sent with {theirs}, not {self._settings.scheme}"
+        if theirs not in SCHEMES:
+            return f"they were sent with {theirs}"
         other = f"they were sent with other settings of {theirs}"
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DiversityWarning)
-            if ours := self._settings:
-                if theirs != ours.scheme:
-                    return f"they were sent with {theirs}, not {ours.scheme}"
-                if check != self._fingerprint or (version > 1 and mode != self._mode):
-                    return other
-                return self._given._replace(settings=replace(ours, burst_format=version))
-            if theirs not in SCHEMES:
-                return f"they were sent with {theirs}"
-            try:
-                if version == 1:  # its header does not hold the settings, so try the usual
-                    settings = link_settings(theirs, burst_format=1)
-                else:
-                    settings = described_settings(theirs, mode, version)
-                if fingerprint(settings) != check:
-                    return f"{other}, which the receiver must be given"
-                wanted = self._own.detector
-                is_known = wanted in (*settings.detectors, "ml")
-                return self._prepared(settings, detector_for(settings, wanted * is_known))
-            except ValueError as error:
-                return f"{other}: {error}"
+        try:
+            settings = self._settings_of(header, theirs)
+            if settings is None:
+                return (
+                    other
+                    if self._settings
+                    else f"{other}, which the receiver must be given"
+                )
+            if header.feedback >= feedback_states(settings):
+                return other
+            options = _native.reader_options(
+                self._own.fingers, self._detector_of(settings), self._keep_signals
+            )
+            form = payload_format(settings)
+            native = form.link(options, header.feedback)
+            native.prepare(self._own.rx_antennas)
+        except ValueError as error:
+            return f"{other}: {error}"
+        return Link(settings, form, Levels(signal, LEVELS[header.level]), native)
 
-    def _prepared(self, settings: link_settings, detector: str) -> Link:
-        form, own = payload_format(settings), self._own
-        reader = form.reader(own.rx_antennas, own.fingers, detector, self._keep_signals)
-        return Link(settings, form, reader)
+    def _settings_of(self, header: Header, scheme: str) -> link_settings | None:
+        if self._settings:
+            if header.version > 1 and header.mode != mode_bits(self._settings):
+                return None
+            settings = replace(self._settings, burst_format=header.version)
+        elif header.version == 1:  # its header does not hold the settings, so try the usual
+            settings = link_settings(scheme, burst_format=1)
+        else:
+            settings = described_settings(scheme, header.mode, header.version)
+        return (
+            settings
+            if fingerprint(self._settings or settings) == header.fingerprint
+            else None
+        )
+
+    def _detector_of(self, settings: link_settings) -> str:
+        if self._settings:
+            return self._detector
+        wanted = self._own.detector
+        return detector_for(settings, wanted * (wanted in (*settings.detectors, "ml")))

@@ -30,11 +30,9 @@ class PulseCode:
     alphabet: int
     peak: float  # no slot has a larger amplitude
     is_coherent: bool
-    #: Takes a feedback state.
+    #: Both take a feedback state.
     encoder: Callable[[int], _native.coder]
-    make_decoder: Callable[
-        [_native.finger_layout, str, _native.search_options, int, str], _native.coder
-    ]
+    decoders: Callable[[int], _native.decoder_factory]
     #: A coherent code as a linear one, for a feedback state.
     linear: Callable[[int], _native.linear_ppm_code] = _not_linear
 
@@ -46,7 +44,7 @@ class PulseCode:
         feedback: int,
         output: str = "symbols",
     ) -> _native.coder:
-        return self.make_decoder(layout, detector, options, feedback, output)
+        return self.decoders(feedback).make(layout, detector, options, output)
 
     @property
     def slots(self) -> int:
@@ -69,9 +67,7 @@ def _differential(repetition: bool, tx: int, positions: int, amplitudes: int) ->
         peak=1,
         is_coherent=False,
         encoder=lambda _: code.encoder(),
-        make_decoder=lambda layout, detector, _, __, output: code.decoder(
-            layout, detector, _native.TRACKING_MEMORY, output
-        ),
+        decoders=lambda _: code.decoders(_native.TRACKING_MEMORY),
     )
 
 
@@ -88,9 +84,7 @@ def _alamouti(tx: int, positions: int, amplitudes: int) -> PulseCode:
         peak=tx**-0.5,
         is_coherent=True,
         encoder=lambda state: code(state).encoder(),
-        make_decoder=lambda layout, detector, options, state, output: code(state).decoder(
-            layout, detector, options, output
-        ),
+        decoders=lambda state: code(state).decoders(),
         linear=lambda state: _native.linear_ppm_code(
             dispersion_code(np.reshape(code(state).dispersion(), (tx, 2, positions, 2, -1)))
         ),
@@ -110,9 +104,7 @@ def _linear(name: str, tx: int, positions: int, amplitudes: int) -> PulseCode:
         peak=float(largest) * max(1, amplitudes - 1),
         is_coherent=True,
         encoder=lambda _: native.encoder(),
-        make_decoder=lambda layout, _, options, __, output: native.decoder(
-            layout, options, output
-        ),
+        decoders=lambda _: native.decoders(),
         linear=lambda _: native,
     )
 

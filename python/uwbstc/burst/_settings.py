@@ -19,12 +19,12 @@ from ..runtime._setting import (
     setting,
     with_keyword_help,
 )
-from ._coding import CODE_RATES
 from ._header import FORMAT_VERSION
 from ._schemes import OFDM, SCHEMES, PulseCode, scheme_named
 
 MOST_ANTENNAS = 8
-CHIP = 2  # samples; the closest that positions can lie
+CODE_RATES = ("none", "1/3", "1/2", "5/8", "3/4")
+CHIP = _native.CHIP  # samples; the closest that positions can lie
 PRESETS = ("none", "sturdy", "fast")
 _MOST_CODEWORD_SAMPLES, _MOST_DENSE_SAMPLES = 2**15, 2**12
 _MOST_DENSE_DIMENSIONS = 256
@@ -203,7 +203,7 @@ class link_settings(LinkKeywords):
         if not code.is_coherent or self.spacing % CHIP:
             dense = ", or even" if code.is_coherent else ""
             raise ValueError(
-                f"spacing must be from {_native.pulse_rake.taps} to 256{dense}, "
+                f"spacing must be from {_native.PULSE_TAPS} to 256{dense}, "
                 f"not {self.spacing}"
             )
         dimensions = code.symbols * code.alphabet // self.amplitudes
@@ -253,7 +253,7 @@ def pulse_code(settings: link_settings) -> PulseCode | None:
 def is_dense(settings: link_settings) -> bool:
     """Whether a PPM pulse is longer than its slot."""
     is_ppm = scheme_named(settings.scheme).family is not OFDM
-    return is_ppm and settings.spacing < _native.pulse_rake.taps
+    return is_ppm and settings.spacing < _native.PULSE_TAPS
 
 
 def detector_for(settings: link_settings | None, name: str) -> str:

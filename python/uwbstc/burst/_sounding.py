@@ -85,7 +85,7 @@ def sounding_of(found: packet) -> Sounding:
         np.array, zip(*(_fit(model, row) for row in heard), strict=True)
     )
     scale = float(signals["front_scale"])
-    skews = np.rint(np.resize(getattr(found, "skews", 0), len(heard))).astype(int)
+    skews = np.array(found.skews)
     return Sounding(
         (taps / scale).astype(np.complex64),
         model.precursor,

@@ -15,20 +15,24 @@ from ..link._receiver import receiver
 from ..link._sounder import ChannelSaver, SoundingReceiver
 from ..recording._sigmf import Recording
 from . import _report
+from ._bench_faults import BenchFaults
 from ._channel_report import save_channels
-from ._flag import Flag, given
+from ._flag import Flag, given, integer
 from ._flags import check_output
 from ._link_flags import ANTENNAS, RECEIVER
 
 _IDLE_SECONDS = 3  # without a packet, after which a test pattern has ended
 
-_DUMP = {"dump": Flag(str, "DIRECTORY", "save each detection's inner signals there")}
+_BLOCK = {
+    "workers": Flag(integer, "N", "threads that decode (default: one for each core)"),
+    "dump": Flag(str, "DIRECTORY", "save each detection's inner signals there"),
+}
 _SOUNDING = {
     "save_channels": Flag(
         Path, "FILE.npy", "save each packet's MIMO response, as --channel reads it"
     )
 }
-RECEIVING = ANTENNAS | RECEIVER | _DUMP | _SOUNDING
+RECEIVING = ANTENNAS | RECEIVER | _BLOCK | _SOUNDING
 
 
 class Reception:
@@ -53,7 +57,8 @@ class Reception:
         if pattern is None:
             check_output(arguments.output, inputs)
             self._sink = file_assembler(arguments.output)
-        options = given(arguments, [*RECEIVER, "dump"])
+        options = given(arguments, RECEIVER | _BLOCK)
+        options["real_time"] = bool(getattr(arguments, "radio", None))
         self.block = (SoundingReceiver if arguments.save_channels else receiver)(
             settings, antennas, self._take, sample_rate=sample_rate or 1, **options
         )
@@ -65,6 +70,8 @@ class Reception:
             self._saver = ChannelSaver(path)
             self.listeners.append(self._saver)
         self._sample_rate = sample_rate
+        self._bench = BenchFaults()
+        self.listeners.append(self._bench)
         self._heard = 0
         self._heard_at = math.inf
         self._snr_sum = self._offset_sum = 0.0
@@ -83,14 +90,18 @@ class Reception:
         return self._sink.size is not None and not self._sink.missing()
 
     def report(self, recording: Recording | None = None) -> int:
+        def shown(frequency: float) -> str:
+            if self._sample_rate is not None:
+                return f"{frequency:.0f} Hz"
+            share = frequency / (recording.placement().ratio if recording else 1)
+            return f"{share:.5f} of the sample rate"
+
         _report.report_counters(self.block)
         if self._heard:
             snr_db, offset = self._snr_sum / self._heard, self._offset_sum / self._heard
-            shown = f"{offset:.0f} Hz"
-            if self._sample_rate is None:
-                share = offset / (recording.placement().ratio if recording else 1)
-                shown = f"{share:.5f} of the sample rate"
-            print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {shown}")
+            print(f"mean SNR {snr_db:.1f} dB per sample, carrier offset {shown(offset)}")
+        for line in self._bench.lines(self.block, shown):
+            print(line)
         if self._saver:
             save_channels(self._saver, self._sample_rate)
         counts = self.block.counters()

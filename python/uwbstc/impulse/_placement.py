@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from .. import _native
 from ..channel._response import impulse_response
 from ..runtime._arguments import Array
 from ._interference import collected
@@ -17,11 +18,4 @@ def strongest_delays(
     chips = max(fingers, -(-min(span, heard) // step))
     gains = collected(waveform, response, np.arange(chips * step), "none")
     power = (np.abs(gains) ** 2).sum(axis=(0, 2))
-    return np.sort(strongest_on_grid(power, step, fingers))
-
-
-def strongest_on_grid(power: Array, step: int, count: int) -> Array:
-    """Indices, strongest first, on the grid of this step that concentrates power most."""
-    grids = power.reshape(-1, step)
-    grid = (grids**2).sum(axis=0).argmax()
-    return np.asarray(step * np.argsort(-grids[:, grid], kind="stable")[:count] + grid)
+    return np.sort(_native.strongest_on_grid(power, step, fingers))

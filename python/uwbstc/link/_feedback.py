@@ -44,8 +44,8 @@ class _Overlap:
         assert isinstance(form, DenseFormat)
         self._positions = positions = settings.positions
         self._samples_per_symbol = form.samples_per_symbol
-        self._copies = form.step * form.frames.starts
-        self._reach = form.codeword_chips
+        self._copies = form.layout.step * form.frames.starts
+        self._reach = form.layout.codeword_chips
         antennas, slots = settings.tx_antennas, []
         for state in range(feedback_states(settings)):
             code = _native.alamouti_ppm_code(positions, antennas, state)
@@ -53,7 +53,7 @@ class _Overlap:
             slots.append(pulses.argmax(axis=1))
         duration, position = np.divmod(slots, positions)
         #: Of the pulse, by state, antenna, and value of the first or the second symbol.
-        self._chips = form.step * (duration * form.frames.slots + position)
+        self._chips = form.layout.step * (duration * form.frames.slots + position)
 
     def best_state(self, taps: Array, snr_db: float, bits: int) -> int:
         """`taps` is (Q, chips, P), and `snr_db` is per sample and receive antenna."""

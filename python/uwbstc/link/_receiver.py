@@ -15,7 +15,7 @@ from .. import _native
 from ..burst._deframing import COUNTERS, Deframer, packet
 from ..burst._settings import checked_settings, link_settings, stated_settings
 from ..channel._response import uniform_vector
-from ..runtime._arguments import Array, positive
+from ..runtime._arguments import Array, positive, whole
 from ..runtime._base_block import Ports, PythonBlock
 from ._feedback import best_state, checked_bits
 from ._pattern import sequence_step
@@ -24,6 +24,8 @@ _PDUS, _PROFILE, _FEEDBACK = map(pmt.intern, ("pdus", "profile", "feedback"))
 _TIME, _RATE = pmt.intern("rx_time"), pmt.intern("rx_rate")
 _NUMBERS = ("time", "snr_db", "ebn0_db", "frequency_offset", "clock_ppm")
 _MOST_DUMPS = 1000
+_MOST_WORKERS = 64
+_WAIT_SECONDS = 500e-6  # for the workers, before looking for more input
 
 
 class receiver(PythonBlock):
@@ -33,11 +35,14 @@ class receiver(PythonBlock):
     radio gives after it lost samples, makes it start afresh. A packet that this or the
     stream's end spoils is counted as cut, and not delivered.
 
+    The block's thread finds the bursts, and workers decode them. Packets come out in
+    order, and are the same for any number of workers.
+
     The port `pdus` gives each intact payload. Its metadata has the fields of `packet`:
-    sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, scheme, settings
-    (a dictionary of link_settings' arguments), and for a coherent scheme channel (flat) and
-    channel_shape. `profile` gives each packet's power delay profile in dB. `feedback` gives
-    the best state for three-antenna Alamouti PPM.
+    sequence, offset, time, snr_db, ebn0_db, frequency_offset, clock_ppm, skews, tx_skews,
+    scheme, settings (a dictionary of link_settings' arguments), and for a coherent scheme
+    channel (flat) and channel_shape. `profile` gives each packet's power delay profile in
+    dB. `feedback` gives the best state for three-antenna Alamouti PPM.
 
     Args:
         settings: the link_settings to listen for; other packets are counted. None means
@@ -51,6 +56,9 @@ class receiver(PythonBlock):
         sample_rate: in Hz, for the metadata. An `rx_rate` tag replaces it.
         dump: a directory. The inner signals of the first 1000 detections go there, as
             .npz files.
+        workers: the most threads that decode. 0 means one for each core.
+        real_time: set it for a radio. Packets that cannot be decoded in time are then
+            dropped, and counted in faults(). Otherwise the input has to wait.
         feedback_bits: the `feedback` port names one of 2, 4 or 6 states, for 1, 2 or 3
             bits. With 0 it is silent.
     """
@@ -69,6 +77,8 @@ class receiver(PythonBlock):
         sample_rate: float = 1e6,
         dump: str | os.PathLike[str] = "",
         feedback_bits: int = 3,
+        workers: int = 0,
+        real_time: bool = False,
     ) -> None:
         self._feedback_bits = checked_bits(feedback_bits)
         if not (sink is None or callable(sink)):
@@ -81,6 +91,8 @@ class receiver(PythonBlock):
             self._write_dump if dump else None,
             self._KEEPS_SIGNALS,
             self._KIND,
+            _threads(workers, bool(real_time)),
+            bool(real_time),
         )
         self._deframer.sample_rate = positive("sample_rate", sample_rate)
         self._dump, self._dumps = Path(dump), itertools.count()
@@ -91,6 +103,8 @@ class receiver(PythonBlock):
         self._sink = sink
         self._last_sequence: int | None = None
         self._expected = 0
+        self._real_time = bool(real_time)
+        self._held = 0  # samples that have been read, and not yet consumed
         self._has_warned_of_settings = False
         for port in (_PDUS, _PROFILE, _FEEDBACK):
             self.message_port_register_out(port)
@@ -103,6 +117,10 @@ class receiver(PythonBlock):
         """Why the latest packet with other settings could not be read."""
         return self._deframer.mismatch
 
+    def skews(self) -> list[int]:
+        """How many samples late each antenna's stream was last seen to be."""
+        return self._deframer.skews()
+
     def packet_error_rate(self) -> float:
         """Of the packets from the first heard to the latest, the share lost or damaged."""
         return (
@@ -112,7 +130,8 @@ class receiver(PythonBlock):
         )
 
     def _start(self) -> None:
-        self._deframer.restart(self.nitems_read(0), 0)
+        self._held = 0
+        self._deframer.restart(self.nitems_read(0), 0, self._real_time)
 
     def stop(self) -> bool:
         try:
@@ -121,39 +140,50 @@ class receiver(PythonBlock):
         except Exception as error:  # the sink's, which must not reach the scheduler
             self._failure = error
             self.logger.error(f"the last packet was not delivered: {error}")
+        self._deframer.rest()
         return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs
 
     def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        count, first, start = min(map(len, input_items)), self.nitems_read(0), 0
-        deframer = self._deframer
+        count, deframer = min(map(len, input_items)), self._deframer
+        has_news = count > self._held
+        if has_news:
+            self._read(input_items, count)
+        is_busy = deframer.wait(0 if has_news else _WAIT_SECONDS)
+        self._take(deframer.results())
+        # The scheduler calls a sink only while it has input, so one sample stays behind
+        # until the workers' results have been delivered.
+        self._held = int(is_busy)
+        self.consume_each(count - self._held)
+        return 0
+
+    def _read(self, ports: list[Array], count: int) -> None:
+        deframer, first, start = self._deframer, self.nitems_read(0), self._held
         tags = [
             tag
             for key in (_TIME, _RATE)
-            for tag in self.get_tags_in_window(0, 0, count, key)
+            for tag in self.get_tags_in_window(0, start, count, key)
         ]
         for tag in sorted(tags, key=lambda tag: tag.offset):
             end = tag.offset - first
-            self._take(deframer.feed([port[start:end] for port in input_items]))
+            self._take(deframer.feed([port[start:end] for port in ports]))
             start = end
             if pmt.eq(tag.key, _TIME):
                 self._take(deframer.finish())
-                deframer.restart(tag.offset, _seconds(tag.value))
+                deframer.restart(tag.offset, _seconds(tag.value), is_continuous=True)
             elif pmt.is_real(tag.value) and 0 < pmt.to_double(tag.value) < np.inf:
                 deframer.sample_rate = pmt.to_double(tag.value)
-        self._take(deframer.feed([port[start:count] for port in input_items]))
-        self.consume_each(count)
-        return 0
+        self._take(deframer.feed([port[start:count] for port in ports]))
 
     def _take(self, packets: Iterator[packet]) -> None:
         deframer = self._deframer
         for found in packets:
             self._deliver(found)
-        if deframer.invalid_values:
-            self._count("invalid_samples", deframer.invalid_values)
-            deframer.invalid_values = 0
+        for fault in "invalid_samples", "dropped_packets":
+            if number := deframer.counts.pop(fault, 0):
+                self._count(fault, number)
         if deframer.mismatch and not self._has_warned_of_settings:
             self._has_warned_of_settings = True
             self.logger.warn(f"packets cannot be read, as {deframer.mismatch}")
@@ -184,10 +214,24 @@ class receiver(PythonBlock):
             np.savez(self._dump / f"detection-{number:04}.npz", **signals)
 
 
+def _threads(workers: int, real_time: bool) -> int:
+    """On one core the block decodes by itself, unless it must be free to drop packets."""
+    if workers := whole("workers", workers, 0, _MOST_WORKERS):
+        return workers
+    cores = (
+        len(os.sched_getaffinity(0))
+        if hasattr(os, "sched_getaffinity")
+        else os.cpu_count() or 1
+    )
+    return 0 if cores == 1 and not real_time else min(cores, _MOST_WORKERS)
+
+
 def _metadata(found: packet) -> Any:
     fields = {name: pmt.from_double(getattr(found, name)) for name in _NUMBERS}
     fields["sequence"] = pmt.from_long(found.sequence)
     fields["offset"] = pmt.from_long(found.offset)
+    fields["skews"] = _native.f32vector(found.skews)
+    fields["tx_skews"] = _native.f32vector(found.tx_skews)
     if found.settings:
         fields["scheme"], fields["settings"] = _described(found.settings)
     if found.channel is not None:
@@ -207,7 +251,7 @@ def _described(settings: link_settings) -> tuple[Any, Any]:
 
 def _seconds(time: Any) -> float:
     try:
-        whole, fraction = pmt.to_python(time)
-        return float(whole + fraction)
+        seconds, fraction = pmt.to_python(time)
+        return float(seconds + fraction)
     except (TypeError, ValueError):
         return 0.0

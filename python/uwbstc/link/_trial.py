@@ -71,7 +71,13 @@ def received_payloads(
                 channel_emulator(
                     channel, snr_db, snr_type, tail=echo_samples(channel), **noise
                 ),
-                receiver(settings, channel.rx_antennas, packets.append, **receiver_options),
+                receiver(
+                    settings,
+                    channel.rx_antennas,
+                    packets.append,
+                    workers=1,
+                    **receiver_options,
+                ),
             ]
         )
         return packets

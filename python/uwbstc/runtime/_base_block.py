@@ -29,6 +29,7 @@ _FAULTS = {
     "invalid_pdus": "a message is no PDU that can be sent; it is dropped",
     "oversized_pdus": "a payload is too long; it is dropped",
     "dropped_pdus": "PDUs arrive faster than they can be sent; the surplus is dropped",
+    "dropped_packets": "packets arrive faster than they can be decoded; some are dropped",
     "invalid_feedback": "a feedback message names no state; it is ignored",
     "late_bursts": "a burst reached the radio too late; all or part of it is lost",
     "underruns": "the radio ran out of samples while it was sending",

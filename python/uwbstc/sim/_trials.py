@@ -15,7 +15,6 @@ from .. import _native
 from ..burst._deframing import Deframer
 from ..burst._framing import feedback_states
 from ..burst._header import MOST_BYTES
-from ..burst._packing import Packing
 from ..burst._schemes import SCHEMES, PulseCode
 from ..burst._settings import link_settings, pulse_code
 from ..channel._emulator import noise_density
@@ -216,7 +215,7 @@ class _Packets:
         self._setup, self._link = setup, converted(setup, link_settings)
         code = pulse_code(self._link)
         self._alphabet = code.alphabet if code else 2
-        self._packing = Packing(self._alphabet)
+        self._packing = _native.symbol_packing(self._alphabet)
         length = max(1, round(setup.burst * np.log2(self._alphabet) / 8))
         self._length = whole("a burst's bytes", length, 1, MOST_BYTES)
         Deframer(self._link, setup.rx_antennas, setup.fingers, setup.detector)
@@ -254,7 +253,7 @@ class _Packets:
     def _errors(self, sent: bytes, received: bytes) -> tuple[int, int]:
         one, other = np.frombuffer(sent, np.uint8), np.frombuffer(received, np.uint8)
         symbols = np.count_nonzero(
-            self._packing.symbols(one) != self._packing.symbols(other)
+            self._packing.symbols(sent) != self._packing.symbols(received)
         )
         return symbols, int(np.unpackbits(one ^ other).sum())
 

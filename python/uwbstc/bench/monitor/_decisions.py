@@ -4,11 +4,9 @@
 import numpy as np
 
 from ... import _native
-from ...burst import _preamble
 from ...burst._deframing import packet
 from ...burst._dense_payload import DenseFormat
 from ...burst._framing import feedback_states, noise_settings, payload_format
-from ...burst._pulse_format import SOFT_NODES
 from ...burst._schemes import PulseCode
 from ...burst._settings import link_settings, tone_mode
 from ...runtime._arguments import Array
@@ -16,10 +14,9 @@ from ...runtime._kernels import run_kernel
 
 MOST_POINTS = 2000
 _MOST_CODEWORDS = 500
+_MOST_NODES = 2000
 _REACH = 20.0  # symbol energies; a search must look this far to find the second best
 _SETTLING = 8  # symbols, while the tracking detector builds its reference
-_SOUNDED = 400  # samples before the preamble's silence, all of them within its sounding
-_ECHOES, _EARLY = 48, 8  # samples at the ends of that silence, which are not silent
 
 
 def constellation(found: packet, settings: link_settings) -> Array:
@@ -61,23 +58,23 @@ def _costs(found: packet, settings: link_settings, code: PulseCode, state: int) 
     form, channel = payload_format(settings), _decoders_channel(found, settings)
     if isinstance(form, DenseFormat) and channel is not None:
         antennas, taps, _ = channel.shape
-        copies = (form.step * form.frames.starts).tolist()
+        layout = form.layout
         detector = _native.dense_detector(
             code.linear(state),
-            _native.chip_layout(form.step, form.step * form.frames.slots, copies),
+            layout.chips(),
             antennas,
             taps,
-            _native.search_options(SOFT_NODES, True, _REACH),
+            _native.search_options(_MOST_NODES, True, _REACH),
         )
         detector.set_channel(channel)
-        count = min(_MOST_CODEWORDS, form.codewords(len(found.data)) or 1)
-        run = form.run_codewords, form.interval * taps
+        count = min(_MOST_CODEWORDS, form.native.codewords(len(found.data)) or 1)
+        run = layout.run_codewords, layout.frame.interval * taps
         return detector.decode(found._signals["chips"], count, *run, True)
     fingers = found._signals["fingers"][:, : _MOST_CODEWORDS * code.slots]
     decoder = code.decoder(
         _native.finger_layout(len(fingers), fingers.shape[2], "complex"),
         settings.detectors[0],
-        _native.search_options(SOFT_NODES, False, _REACH),
+        _native.search_options(_MOST_NODES, False, _REACH),
         state,
         "costs",
     )
@@ -90,11 +87,7 @@ def _decoders_channel(found: packet, settings: link_settings) -> Array | None:
     """The receiver weights down noisy antennas, and scales the preamble to a power of 1."""
     if found.channel is None:
         return None
-    front, end = found._signals["front"], _preamble.LENGTH
-    start = end - _native.acquirer.silence_length
-    powers = front[:, start - _SOUNDED : start].var(axis=1)
-    noises = front[:, start + _ECHOES : end - _EARLY].var(axis=1)
-    weights = _native.noise_weights(noises, 1e-7 * powers.mean())
-    energy = noise_settings(settings)["symbol_energy"]
-    scales = weights * np.sqrt(energy / np.mean(powers * weights**2))
+    scales = found._signals["scales"].real * np.sqrt(
+        noise_settings(settings)["symbol_energy"]
+    )
     return np.asarray(found.channel * scales[:, None, None], np.complex64)
