@@ -52,7 +52,7 @@ def compare(
         is_coded_ppm = scheme.pulse_code and settings.code_rate != "none"
         snr_db = scheme.demo_snr_db - (_CODING_GAIN_DB if is_coded_ppm else 0)
     errors = {}
-    for name, link in ("coded", settings), ("single", _single_antenna(settings)):
+    for name, link in ("coded", settings), ("single", single_antenna(settings)):
         options = dict(receiver_options)
         if options.get("detector") in set(settings.detectors) - set(link.detectors):
             del options["detector"]
@@ -67,7 +67,8 @@ def compare(
     return Comparison(settings.scheme, snr_db, bits, errors, np.vstack([sent, heard]))
 
 
-def _single_antenna(settings: link_settings) -> link_settings:
+def single_antenna(settings: link_settings) -> link_settings:
+    """The baseline that a code is compared with."""
     scheme = SCHEMES[settings.scheme].single
     modulation = SCHEMES[scheme].stand_ins.get(settings.modulation, settings.modulation)
     return replace(settings, scheme=scheme, tx_antennas=1, modulation=modulation)

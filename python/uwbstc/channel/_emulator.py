@@ -107,7 +107,7 @@ class channel_emulator(StreamBlock):
             (1, 1),
             burst_tag,
         )
-        self._channel = channel
+        self._channel, self._noise_seed = channel, channel.seed
         self._snr_type = choice("snr_type", snr_type, SNR_LABELS)
         self._bits_per_symbol = positive("bits_per_symbol", bits_per_symbol)
         self._samples_per_symbol = positive("samples_per_symbol", samples_per_symbol)
@@ -135,7 +135,7 @@ class channel_emulator(StreamBlock):
 
     def _begin_stream(self) -> None:
         super()._begin_stream()
-        seed = np.random.SeedSequence(self._channel.seed, spawn_key=_NOISE_KEY)
+        seed = np.random.SeedSequence(self._noise_seed, spawn_key=_NOISE_KEY)
         rng = np.random.default_rng(seed)
         self._noise_keys = [noise_key(rng) for _ in range(self._outputs.number)]
         self._noise_drawn = 0
@@ -191,11 +191,15 @@ class channel_emulator(StreamBlock):
         self._too_early -= skipped
         return total[:, skipped:length]
 
-    def _add_noise(self, rows: Array) -> None:
+    def _noise_densities(self, is_complex: bool) -> Array:
         sizes = self._bits_per_symbol, self._samples_per_symbol
-        energy, is_complex = self._propagation.energy, np.iscomplexobj(rows)
+        energy = self._propagation.energy
         n0 = noise_density(self._snr_db, self._snr_type, energy, *sizes, is_complex)
-        deviations = np.sqrt(self._symbol_energy * n0 / 2)
+        return self._symbol_energy * n0
+
+    def _add_noise(self, rows: Array) -> None:
+        is_complex = np.iscomplexobj(rows)
+        deviations = np.sqrt(self._noise_densities(is_complex) / 2)
         for key, deviation, row in zip(self._noise_keys, deviations, rows, strict=True):
             _native.add_noise(key, self._noise_drawn, deviation, row)
         self._noise_drawn += rows.shape[1] * (1 + is_complex)

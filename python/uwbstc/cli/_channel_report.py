@@ -23,7 +23,7 @@ def channel_text(figures: ChannelFigures | None, sample_rate: float | None) -> s
         return "The responses are too noisy to describe the channel."
     spread = f"{figures.delay_spread:.1f} samples"
     if sample_rate:
-        spread += f" ({_duration(figures.delay_spread, sample_rate)})"
+        spread += f" ({_duration(round(figures.delay_spread, 1), sample_rate)})"
     lines = [f"RMS delay spread {spread}"]
     ends = {"transmit": figures.tx_correlation, "receive": figures.rx_correlation}
     lines += [

@@ -4,6 +4,7 @@
 import argparse
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -109,12 +110,13 @@ def parse_values(name: str, text: str, kind: Any) -> list[Any]:
     return [round(start + index * step, 10) for index in range(count)]
 
 
-def _variations(texts: list[str]) -> dict[str, list[Any]]:
+def variations_in(texts: list[str], flags: Mapping[str, Flag]) -> dict[str, list[Any]]:
+    """From the values of --vary, which may name these flags."""
     variations = {}
     for text in texts:
         name, _, values = text.partition("=")
-        name = choice("what --vary changes", name.strip("-").replace("-", "_"), _SETTINGS)
-        variations[name] = parse_values(option(name), values, _SETTINGS[name].type)
+        name = choice("what --vary changes", name.strip("-").replace("-", "_"), flags)
+        variations[name] = parse_values(option(name), values, flags[name].type)
     whole("the number of curves", math.prod(map(len, variations.values())), 1, MOST_POINTS)
     return variations
 
@@ -127,7 +129,7 @@ def _experiment(values: dict[str, Any]) -> experiment:
 
 def _run(arguments: argparse.Namespace) -> int:
     snrs_db = parse_values("--snr", arguments.snr or _SNRS_DB, float)
-    variations = _variations(arguments.vary)
+    variations = variations_in(arguments.vary, _SETTINGS)
     rows = [
         dict(zip(variations, values, strict=True))
         for values in itertools.product(*variations.values())

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends each measured packet again, through its measured channel and noise alone."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...channel._mimo import mimo_channel
+from ...channel._propagation import Paths, Propagation
+from ...runtime._arguments import Array
+from ...sim._workers import Workers
+from ._folder import Folder
+from ._passage import Passage, carry
+from ._plan import Plan, Visit
+from ._records import UNKNOWN, Logbook
+from ._series import UNSOUNDED, Series
+from ._tasks import results_in_order
+
+_KEPT_BATCHES = 32  # of soundings, in memory
+
+
+def unsimulated(folder: Folder) -> list[int]:
+    """The numbers of the batches that still need it."""
+    return [
+        number
+        for number, batch in enumerate(folder.batches)
+        if not batch.faults and (batch.records["simulated_errors"] == UNKNOWN).any()
+    ]
+
+
+def simulate(folder: Folder, workers: Workers, progress: Callable[[int], Any]) -> None:
+    """`progress` is given the number of packets that each batch had."""
+    plan, numbers = folder.plan, unsimulated(folder)
+    series = [Series(folder, curve) for curve in range(len(plan.curves))]
+    soundings = lru_cache(_KEPT_BATCHES)(folder.soundings)
+
+    def tasks() -> Iterator[tuple[Any, ...]]:
+        for number in numbers:
+            batch = folder.batches[number]
+            channels = {
+                int(each.indices[index]): _channel(each, curve, index, soundings)
+                for curve, each in enumerate(series)
+                for index in np.flatnonzero(each.batches == number)
+            }
+            seed = zlib.crc32(f"simulation {number}".encode())
+            yield _replayed, plan, batch.records, channels, seed
+
+    for number, found in zip(numbers, results_in_order(workers, tasks()), strict=True):
+        records = folder.batches[number].records
+        records["simulated_errors"] = found["errors"]
+        records["is_simulated_intact"] = found["is_intact"]
+        folder.update(number)
+        progress(len(records))
+
+
+def _channel(
+    series: Series, curve: int, index: int, soundings: Callable[[int], dict[int, Array]]
+) -> Array:
+    """Taps for noise of power 1. With no sounding they are 0, so the packet is lost."""
+    if (donor := series.donors[index]) == UNSOUNDED:
+        return np.zeros((1, 1, 1))
+    sounding = soundings(int(series.batches[donor]))[curve][series.rows[donor]]
+    taps = sounding["taps"]
+    # The estimate lacks the energy of its own error.
+    energies = np.sum(np.abs(taps) ** 2, axis=2)
+    wholeness = 1 + sounding["error"] / np.where(energies > 0, energies, np.inf)
+    used = np.flatnonzero(taps.any(axis=(0, 1)))
+    taps = taps[..., used[0] : used[-1] + 1] if used.size else taps
+    return np.asarray(taps * np.sqrt(wholeness * series.factors[index, :, None])[..., None])
+
+
+def _replayed(plan: Plan, records: Array, channels: dict[int, Array], seed: int) -> Array:
+    curves = list(dict.fromkeys(records["curve"].tolist()))
+    logbook = Logbook(plan, Visit(0, 0, -(-len(records) // len(curves)), curves), False)
+    logbook.records["feedback"][: len(records)] = records["feedback"]
+    shape = plan.rx_antennas, plan.tx_antennas
+
+    def passage(index: int) -> Passage:
+        given = channels.get(index, np.zeros((1, 1, 1)))  # a last round may be incomplete
+        taps = np.zeros((1, *shape, given.shape[2]), np.complex64)
+        taps[0, : given.shape[0], : given.shape[1]] = given
+        return Passage(Propagation([Paths(taps, np.zeros(1), 0, 0)]), np.ones(shape[0]))
+
+    like = mimo_channel(plan.tx_antennas, plan.rx_antennas, "awgn", sample_type="complex")
+    carry(logbook, like, map(passage, range(logbook.visit.packets)), seed)
+    return logbook.records[: len(records)]
