@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import analog, blocks, digital, filter, gr, uwbstc
-from timing import Row, fed, noise, repeated, speeds
+from timing import Row, fed, noise, on_cores, repeated, speeds
 
-PACKET_SIZE = 1500
+PACKET_SIZE = 300  # for us and the peer alike
 THE_THREE = ("dstfc", "diff-ppm", "alamouti-ppm")
 ALL_SCHEMES = (
     *(*THE_THREE, "stfc", "ofdm", "diff-ofdm", "ppm", "repetition", "multiplexing", "cda"),
@@ -30,10 +30,9 @@ ALL_SCHEMES = (
         "position-combining",
     ),
 )
-STOCK_PACKET_SIZE = 96  # that of GNU Radio's own example; long ones stall ofdm_tx
 
 
-def _recorded(chain: list[Any], ports: int) -> Any:
+def recorded(chain: list[Any], ports: int) -> Any:
     graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(ports)]
     for sender, taker in pairwise(chain):
         for port in range(taker.input_signature().min_streams()):
@@ -45,20 +44,20 @@ def _recorded(chain: list[Any], ports: int) -> Any:
 
 
 def _stock_transmitter() -> list[Any]:
-    tagger = blocks.stream_to_tagged_stream(1, 1, STOCK_PACKET_SIZE, "length")
+    tagger = blocks.stream_to_tagged_stream(1, 1, PACKET_SIZE, "length")
     return [tagger, digital.ofdm_tx(packet_length_tag_key="length", bps_payload=2)]
 
 
-def _stock_burst() -> Any:
-    data = np.random.default_rng(0).integers(256, size=200 * STOCK_PACKET_SIZE).tolist()
-    return _recorded([blocks.vector_source_b(data), *_stock_transmitter()], 1)[0]
+def stock_bursts() -> Any:
+    data = np.random.default_rng(0).integers(256, size=200 * PACKET_SIZE).tolist()
+    return recorded([blocks.vector_source_b(data), *_stock_transmitter()], 1)[0]
 
 
-def receiving(
-    scheme: str, size: int = PACKET_SIZE, samples: int = 20_000_000, **settings: Any
-) -> Any:
-    """Back-to-back packets on two antennas, with echoes, a carrier offset and noise."""
-    link = uwbstc.link_settings(scheme, **settings)
+def heard(link: Any, size: int = PACKET_SIZE) -> tuple[Any, int]:
+    """Back-to-back packets on two antennas, and the samples of each.
+
+    They have echoes, a carrier offset and noise.
+    """
     length = uwbstc.transmitter(link).burst_length(size)
     count = max(1, 500_000 // length)
     channel = uwbstc.mimo_channel(link.tx_antennas, 2, "exponential", sample_type="complex")
@@ -67,10 +66,18 @@ def receiving(
         uwbstc.channel_emulator(channel, 18, **uwbstc.noise_settings(link)),
         uwbstc.radio_faults(2, carrier_offset=0.003, dc=0.1),
     ]
-    rows, packets = _recorded(chain, 2), max(1, samples // length)
+    return recorded(chain, 2), length
+
+
+def receiving(
+    scheme: str, size: int = PACKET_SIZE, samples: int = 20_000_000, **settings: Any
+) -> Any:
+    link = uwbstc.link_settings(scheme, **settings)
+    rows, length = heard(link, size)
+    packets = max(1, samples // length)
 
     def job() -> Any:
-        listener = uwbstc.receiver(link, 2)
+        listener = uwbstc.receiver(link, 2, lambda _: None)
         graph = fed(rows, packets * length, [listener])
 
         def work() -> None:
@@ -80,18 +87,6 @@ def receiving(
         return work, packets * length
 
     return job
-
-
-def receivers() -> Iterator[Row]:
-    burst = _stock_burst()
-
-    def stock() -> Any:
-        peer = digital.ofdm_rx(packet_length_tag_key="length", bps_payload=2)
-        return fed([burst], 2_000_000, [peer]).run, 2_000_000
-
-    peer, *ours = speeds(stock, *map(receiving, THE_THREE))
-    for scheme, speed in zip(THE_THREE, ours, strict=True):
-        yield Row(f"2x2 {scheme} receiver / ofdm_rx", "MS/s", speed / 1e6, peer / 1e6, 15)
 
 
 def modes() -> Iterator[str]:
@@ -115,19 +110,15 @@ def sending(scheme: str) -> Any:
 
 
 def transmitters() -> Iterator[Row]:
-    data = np.random.default_rng(0).integers(256, size=9600, dtype=np.uint8)
-    samples = len(_stock_burst()) / 200 * 5000
+    data = np.random.default_rng(0).integers(256, size=32 * PACKET_SIZE, dtype=np.uint8)
+    samples = len(stock_bursts()) / 200 * 2000
 
     def stock() -> Any:
-        return fed([data], 5000 * STOCK_PACKET_SIZE, _stock_transmitter()).run, samples
+        return fed([data], 2000 * PACKET_SIZE, _stock_transmitter()).run, samples
 
     # The stock chain spreads over all cores and ours does not, so both get one.
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
+    with on_cores(1):
         peer, *ours = speeds(stock, *(partial(sending, scheme) for scheme in THE_THREE))
-    finally:
-        os.sched_setaffinity(0, cores)
     for scheme, speed in zip(THE_THREE, ours, strict=True):
         yield Row(
             f"{scheme} transmitter / ofdm_tx, one core", "MS/s", speed / 1e6, peer / 1e6, 10
@@ -172,7 +163,7 @@ def schemes() -> Iterator[str]:
             receiving(scheme, samples=10_000_000), partial(sending, scheme), runs=3
         )
         yield f"  {scheme:22}{found[0] / 1e6:6.0f}{found[1] / 1e6:6.0f}"
-    for size in (100, 4095):
+    for size in (100, 1500, 4095):
         (speed,) = speeds(receiving("dstfc", size, 10_000_000), runs=3)
         yield f"  {f'dstfc, {size} bytes':22}{speed / 1e6:6.0f}"
 
@@ -211,7 +202,7 @@ def memory() -> Iterator[str]:
 
     yield "uwbstc rx on a 2x2 dstfc recording"
     with tempfile.TemporaryDirectory() as directory:
-        for packets in (1, 500, 5000):
+        for packets in (1, 1500, 15_000):
             command(directory, f"tx --pattern {packets} --packet-size {PACKET_SIZE}")
             seconds, peak = command(directory, "rx sent")
             size = os.path.getsize(f"{directory}/sent.sigmf-data") / 1e6

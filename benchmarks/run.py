@@ -10,6 +10,7 @@ from pathlib import Path
 
 import kernels
 import links
+import receivers
 from gnuradio import gr, uwbstc
 from timing import Row, speeds
 
@@ -38,7 +39,7 @@ def sweep() -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(links.receivers, links.transmitters, kernels.viterbi, kernels.differential),
+        *(receivers.against_stock, receivers.cores, links.transmitters, kernels.viterbi, kernels.differential),
         *(kernels.sphere, links.emulator, sweep),
         *(links.schemes, links.modes, links.latency, links.memory),
         *(kernels.scaling, kernels.bandwidth),
@@ -63,7 +64,7 @@ def main() -> None:
             if isinstance(row, Row):
                 ratio = row.ours / row.peer
                 figures = f"{row.ours:8.1f}{row.peer:8.1f} {row.unit:12}"
-                figures += f"{ratio:6.1f}{row.target:7g}"
+                figures += f"{ratio:6.{1 + (ratio < 3)}f}{row.target:7g}"
                 verdict = "" if ratio >= row.target else "  missed"
                 print(f"{row.name:52}{figures}{verdict}", flush=True)
             else:

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Medians, and the rows of the table."""
 
+import os
 import statistics
 import tempfile
 import time
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -40,14 +42,25 @@ def speeds(*jobs: Job, runs: int = RUNS) -> list[float]:
     return [statistics.median(results) for results in found]
 
 
+@contextmanager
+def on_cores(count: int, first: int = 0) -> Iterator[None]:
+    """This thread, and those that it starts, run on only so many cores."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[first : first + count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 @cache
-def _directory() -> tempfile.TemporaryDirectory[str]:
+def directory() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory()
 
 
 def repeated(row: Any, count: int, vlen: int = 1) -> Any:
     """A stock file source, with its stock buffer, that plays `count` items of `row`."""
-    path = Path(_directory().name, f"{zlib.crc32(row.tobytes())}-{count}")
+    path = Path(directory().name, f"{zlib.crc32(row.tobytes())}-{count}")
     if not path.exists():
         np.resize(row, count * vlen).tofile(path)
     return blocks.file_source(row.itemsize * vlen, str(path))
