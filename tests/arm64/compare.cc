@@ -87,8 +87,7 @@ void check_products(int size)
     expect_near(found, b + a * b, "add_products");
 
     const sample offset(0.5F, -2), gain(-1, 3);
-    found = a;
-    vectors::correct(offset, b.data(), gain, size, found.data());
+    vectors::correct(a.data(), offset, b.data(), gain, size, found.data());
     expect_near(found, (a - offset) * b * gain, "correct");
 
     ArrayXf norms = b.abs2();

@@ -264,3 +264,18 @@ def test_bad_use_is_refused_and_nothing_is_lost(run, tmp_path, line, cause):
 def test_a_full_disk_is_an_error(run, tmp_path):
     (tmp_path / "a.sigmf-data").symlink_to("/dev/full")
     assert "No space left" in run("tx sent -o a", 2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "finding"),
+    [
+        ("--rx 2 --rx-skew 1020", "antenna 1 is 1020 samples late"),
+        ("--rx 2 --rx-skew 9000", "is too far from the others"),
+        ("--rx 2 --jammer 40 --workers 3", "receive antenna 1 has no signal: 9 packets"),
+        ("--tones=-0.25,0.125 --tone-level 5", "tones were cancelled at -0.2"),
+        ("--skew 4 --lost-start 300 --carrier-offset 0.05", "delays: antenna 1 is 4."),
+    ],
+)
+def test_the_benchs_faults_are_survived_and_named(tmp_path, flags, finding):
+    result = in_process(tmp_path, f"loopback --pattern 9 --channel awgn {flags}")
+    assert result.returncode == 0 and finding in result.stdout

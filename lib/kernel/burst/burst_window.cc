@@ -54,15 +54,25 @@ sample_span burst_window::corrected(const burst_place& place,
     sample* row = rows_for(burst.antennas.size(), count);
     for (Eigen::Index i = 0; i < burst.scales.size(); ++i, row += count) {
         const int q = burst.antennas[i];
-        copy(q, window.first + place.skews[q], count, row);
-        cancel_tones(place.tones[q], count, row);
+        const auto first = window.first + place.skews[q];
+        // The usual case goes from the store in one pass.
+        const bool is_direct = place.tones[q].empty() &&
+                               first >= std::max<std::int64_t>(d_held.first, 0) &&
+                               first + count <= d_held.end;
+        if (!is_direct) {
+            copy(q, first, count, row);
+            cancel_tones(place.tones[q], count, row);
+        }
         auto gain = first_turn * double{ burst.scales[i] };
-        for (int n = 0; n < count; n += step, gain *= step_turn) {
-            vectors::correct(burst.dc[q],
-                             turns.data(),
-                             sample(gain),
-                             std::min(step, count - n),
-                             row + n);
+        for (int n = 0; n < count;) {
+            const auto [from, most] = is_direct
+                                          ? d_store.run_at(q, first + n)
+                                          : std::pair<const sample*, int>(row + n, count);
+            const int part = std::min({ most, step - n % step, count - n });
+            vectors::correct(
+                from, burst.dc[q], &turns[n % step], sample(gain), part, row + n);
+            n += part;
+            gain *= n % step == 0 ? step_turn : 1;
         }
         span.antennas.push_back(row);
     }

@@ -77,9 +77,8 @@ void deframer::make_room(held_lock& lock, bool may_drop)
 bool deframer::wait(std::chrono::microseconds limit)
 {
     held_lock lock(d_mutex);
-    const auto& reports = d_sequencer.results.reports;
     serve_until(
-        lock, [&] { return !reports.empty() || !is_busy(); }, limit);
+        lock, [&] { return !is_busy(); }, limit);
     return is_busy();
 }
 

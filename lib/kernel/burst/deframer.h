@@ -32,7 +32,7 @@ public:
     //! Takes `count` samples of each antenna.
     void feed(std::vector<const sample*> rows, std::int64_t count);
 
-    //! Waits at most so long for a result. Returns whether more may come without more
+    //! Waits at most so long for the workers. Returns whether more may come without more
     //! samples.
     bool wait(std::chrono::microseconds limit);
 

@@ -72,7 +72,7 @@ finger_placer::place(const acquisition& burst, int fingers, double deviations) c
     }
     // The squares of the power can overflow single precision.
     const Eigen::VectorXd power =
-        d_collected.lazyProduct(parts).cast<double>().rowwise().squaredNorm();
+        (d_collected * parts).cast<double>().rowwise().squaredNorm();
     const double floor = double{ burst.profile.floor } *
                          static_cast<double>(burst.antennas.size()) *
                          d_collected.row(0).squaredNorm();

@@ -64,12 +64,20 @@ void sample_store::release_before(std::int64_t position)
     }
 }
 
+std::pair<const sample*, int> sample_store::run_at(int antenna,
+                                                   std::int64_t position) const
+{
+    const int offset = static_cast<int>(position % piece);
+    return { row(position / piece, antenna) + offset, piece - offset };
+}
+
 void sample_store::copy(int antenna, std::int64_t first, int count, sample* to) const
 {
     const auto end = first + count;
     for (auto position = first; position < end;) {
-        const auto part = std::min(end - position, piece - position % piece);
-        to = std::copy_n(row(position / piece, antenna) + position % piece, part, to);
+        const auto [from, most] = run_at(antenna, position);
+        const auto part = std::min<std::int64_t>(end - position, most);
+        to = std::copy_n(from, part, to);
         position += part;
     }
 }

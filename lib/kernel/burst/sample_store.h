@@ -39,6 +39,10 @@ public:
 
     void release_before(std::int64_t position);
 
+    //! The samples from this position on that follow each other in memory, and how many
+    //! do.
+    std::pair<const sample*, int> run_at(int antenna, std::int64_t position) const;
+
     void copy(int antenna, std::int64_t first, int count, sample* to) const;
 
 private:

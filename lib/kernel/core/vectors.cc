@@ -31,11 +31,12 @@ void multiply(const sample* HWY_RESTRICT factors, int size, sample* HWY_RESTRICT
     }
 }
 
-void correct(sample offset,
-             const sample* HWY_RESTRICT factors,
+void correct(const sample* from,
+             sample offset,
+             const sample* factors,
              sample gain,
              int size,
-             sample* HWY_RESTRICT values)
+             sample* to)
 {
     int i = 0;
 #if HWY_TARGET != HWY_SCALAR
@@ -45,18 +46,20 @@ void correct(sample offset,
     const auto gain_re = Set(floats, gain.real());
     const auto gain_im = Mul(Set(floats, gain.imag()), signs);
     for (; i + lanes / 2 <= size; i += lanes / 2) {
-        auto* parts = reinterpret_cast<float*>(values + i);
         const auto factor = LoadU(floats, reinterpret_cast<const float*>(factors + i));
-        const auto centred = Sub(LoadU(floats, parts), offsets);
+        const auto centred =
+            Sub(LoadU(floats, reinterpret_cast<const float*>(from + i)), offsets);
         const auto scaled =
             MulAdd(centred, gain_re, Mul(Reverse2(floats, centred), gain_im));
         const auto crossed = Mul(Mul(Reverse2(floats, scaled), signs), DupOdd(factor));
-        StoreU(MulAdd(scaled, DupEven(factor), crossed), floats, parts);
+        StoreU(MulAdd(scaled, DupEven(factor), crossed),
+               floats,
+               reinterpret_cast<float*>(to + i));
     }
 #endif
     for (; i < size; ++i) {
-        const pair centred = plus(load(values, i), load(&offset, 0), -1);
-        store(times(times(centred, load(&gain, 0)), load(factors, i)), values, i);
+        const pair centred = plus(load(from, i), load(&offset, 0), -1);
+        store(times(times(centred, load(&gain, 0)), load(factors, i)), to, i);
     }
 }
 
@@ -102,9 +105,14 @@ void add_products(const sample* values, const sample* factors, int size, sample*
 }
 
 HWY_EXPORT(correct);
-void correct(sample offset, const sample* factors, sample gain, int size, sample* values)
+void correct(const sample* from,
+             sample offset,
+             const sample* factors,
+             sample gain,
+             int size,
+             sample* to)
 {
-    HWY_DYNAMIC_DISPATCH(correct)(offset, factors, gain, size, values);
+    HWY_DYNAMIC_DISPATCH(correct)(from, offset, factors, gain, size, to);
 }
 
 HWY_EXPORT(add_norms);

@@ -24,8 +24,13 @@ void multiply(const sample* factors, int size, sample* values);
 //! sums += values * factors
 void add_products(const sample* values, const sample* factors, int size, sample* sums);
 
-//! values = (values - offset) * factors * gain
-void correct(sample offset, const sample* factors, sample gain, int size, sample* values);
+//! to = (from - offset) * factors * gain. They may be the same array.
+void correct(const sample* from,
+             sample offset,
+             const sample* factors,
+             sample gain,
+             int size,
+             sample* to);
 
 //! sums += |values|^2
 void add_norms(const sample* values, int size, float* sums);

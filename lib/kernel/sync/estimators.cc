@@ -108,29 +108,43 @@ delay_profile::delay_profile(const Eigen::VectorXf& total, int links)
 {
     const float margin = 1 + floor_deviations / std::sqrt(static_cast<float>(links));
     const float most_quiet = margin * total.mean();
+    const int size = static_cast<int>(total.size());
+    const float* from = total.data();
+    float* to = power.data();
     int quiet = 0;
-    for (Eigen::Index k = 0; k < total.size(); ++k) {
-        power[k] = total[k] <= most_quiet ? total[k] : 0;
-        quiet += total[k] <= most_quiet ? 1 : 0;
+    for (int k = 0; k < size; ++k) {
+        const float value = from[k];
+        to[k] = value <= most_quiet ? value : 0;
+        quiet += value <= most_quiet ? 1 : 0;
     }
-    const float level = floor = power.sum() / static_cast<float>(std::max(quiet, 1));
-    for (Eigen::Index k = 0; k < total.size(); ++k) {
-        const float excess = total[k] - level;
-        power[k] = total[k] > margin * level ? excess : 0;
+    floor = power.sum() / static_cast<float>(std::max(quiet, 1));
+    const float level = floor, least = margin * floor;
+    for (int k = 0; k < size; ++k) {
+        const float value = from[k];
+        to[k] = (value > least ? value : level) - level;
     }
 }
 
 std::pair<int, int> echo_window(const Eigen::VectorXf& power, int width)
 {
     width = std::clamp(width, 1, static_cast<int>(power.size()));
-    double energy = power.head(width).cast<double>().sum();
-    double most = energy;
+    // Most delays have no power, and the best window ends at one that has.
+    std::vector<int> paths(power.size() + 1);
+    int count = 0;
+    for (int delay = 0; delay < power.size(); ++delay) {
+        paths[count] = delay;
+        count += power[delay] != 0 ? 1 : 0;
+    }
+    double energy = 0, most = 0;
     int start = 0;
-    for (int first = 1; first + width <= power.size(); ++first) {
-        energy += double{ power[first + width - 1] } - power[first - 1];
+    for (int last = 0, first = 0; last < count; ++last) {
+        energy += power[paths[last]];
+        while (paths[first] <= paths[last] - width) {
+            energy -= power[paths[first++]];
+        }
         if (energy > most) {
             most = energy;
-            start = first;
+            start = std::max(0, paths[last] - width + 1);
         }
     }
     const auto* inside = power.data() + start;

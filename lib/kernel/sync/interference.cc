@@ -15,10 +15,8 @@ namespace {
 constexpr float least_prominence = 26;
 constexpr int side_bins = 48; // few enough to follow that ripple
 constexpr int peak_bins = 3;  // on each side, that a tone spreads to
-// Quartiles are slow, so peaks are first compared with the mean of a nearby group of
-// bins.
+// A suspect is compared with the mean of a group of bins near it.
 constexpr int group_bins = 32;
-constexpr float least_rough_prominence = 22;
 constexpr float suspect_prominence = 8;
 // The sum of a suspect's prominences in the spectrum and in the silence. Noise gives two
 // exponential variables, which reach it in one spectrum of a thousand.
@@ -66,8 +64,7 @@ std::vector<steady_tone> tone_finder::find(float least_share)
     for (int g = 0; g < groups; ++g) {
         const float before = d_group_sums[(g + groups - 1) % groups] / group_bins;
         const float after = d_group_sums[(g + 1) % groups] / group_bins;
-        const float least = std::max(suspect_prominence * std::min(before, after),
-                                     least_share / 3 * total);
+        const float least = std::max(least_share / 3 * total, std::min(suspect_prominence * (before + after) / 2, least_prominence * std::min(before, after)));
         if (!(group(g).maxCoeff() > least)) {
             continue;
         }
@@ -76,24 +73,18 @@ std::vector<steady_tone> tone_finder::find(float least_share)
             if (!(peak > least && peak > below && peak >= above)) {
                 continue;
             }
-            const float left = std::sqrt(below), right = std::sqrt(above);
-            const double offset =
-                2 * (right - left) / (left + 2 * std::sqrt(peak) + right);
-            const steady_tone tone{ std::remainder(2 * M_PI * (bin + offset) / bins,
-                                                   2 * M_PI),
-                                    (below + peak + above) / total };
-            if (tone.share >= least_share &&
-                peak > least_rough_prominence * std::min(before, after) &&
-                peak > least_prominence * quartile_beside(bin, -1) &&
-                peak > least_prominence * quartile_beside(bin, 1)) {
-                tones.push_back(tone);
-                continue;
-            }
-            const float around =
-                (d_group_sums[g] - below - peak - above) / (group_bins - 3);
-            if (const float floor = std::max((before + after) / 2, around);
-                peak > suspect_prominence * floor) {
-                d_suspects.push_back({ tone, to_white * peak, to_white * floor });
+            const auto tone = [&] {
+                const float left = std::sqrt(below), right = std::sqrt(above);
+                const double offset = 2 * (right - left) / (left + 2 * std::sqrt(peak) + right);
+                const int signed_bin = bin < bins / 2 ? bin : bin - bins;
+                return steady_tone{ 2 * M_PI * (signed_bin + offset) / bins, (below + peak + above) / total };
+            };
+            const float around = (d_group_sums[g] - below - peak - above) / (group_bins - 3);
+            const float floor = std::max((before + after) / 2, around);
+            if (peak > least_prominence * std::min(before, after) && below + peak + above >= least_share * total && stands_out(bin, -1) && stands_out(bin, 1)) {
+                tones.push_back(tone());
+            } else if (peak > suspect_prominence * floor) {
+                d_suspects.push_back({ tone(), to_white * peak, to_white * floor });
             }
         }
     }
@@ -104,14 +95,14 @@ std::vector<steady_tone> tone_finder::find(float least_share)
     return tones;
 }
 
-float tone_finder::quartile_beside(int bin, int direction) const
+bool tone_finder::stands_out(int bin, int direction) const
 {
-    std::array<float, side_bins> side{};
-    for (int i = 0; i < side_bins; ++i) {
-        side[i] = power(bin + direction * (peak_bins + i));
+    const float level = power(bin) / least_prominence;
+    int higher = 0;
+    for (int i = 0; i < side_bins && higher < side_bins / 4; ++i) {
+        higher += power(bin + direction * (peak_bins + i)) >= level ? 1 : 0;
     }
-    std::nth_element(side.begin(), side.begin() + 3 * side_bins / 4, side.end());
-    return side[3 * side_bins / 4];
+    return higher < side_bins / 4;
 }
 
 std::vector<steady_tone> confirmed_tones(const std::vector<suspected_tone>& suspects,

@@ -43,7 +43,7 @@ public:
 
 private:
     float power(int bin) const { return d_power[bin & (size() - 1)]; }
-    float quartile_beside(int bin, int direction) const;
+    bool stands_out(int bin, int direction) const;
 
     transform d_transform;
     std::vector<sample> d_window;

@@ -14,7 +14,7 @@ namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE {
 
 constexpr int lag = lag_sums::per_period * lag_sums::step;
 
-void sum_step(const sample* samples, int i, lag_sums& sums)
+HWY_INLINE void sum_step(const sample* samples, int i, lag_sums& sums)
 {
 #if HWY_TARGET == HWY_SCALAR
     pair product{}, total{};
@@ -33,7 +33,6 @@ void sum_step(const sample* samples, int i, lag_sums& sums)
 #else
     const wide floats;
     const auto zero = Zero(floats);
-    const auto sum = [&](auto values) { return GetLane(SumOfLanes(floats, values)); };
     const auto* parts = reinterpret_cast<const float*>(samples);
     auto straight = zero, crossed = zero, energy = zero, total = zero;
     for (int n = 0; n < 2 * lag_sums::step; n += lanes) {
@@ -44,11 +43,23 @@ void sum_step(const sample* samples, int i, lag_sums& sums)
         energy = MulAdd(now, now, energy);
         total = Add(total, now);
     }
-    sums.product_re[i] = sum(straight);
-    sums.product_im[i] = sum(OddEven(crossed, Neg(crossed)));
-    sums.total_re[i] = sum(OddEven(zero, total));
-    sums.total_im[i] = sum(OddEven(total, zero));
-    sums.energy[i] = sum(energy);
+    // Sums across the lanes are slow, so the product and the total share theirs.
+    const hn::Repartition<std::uint64_t, wide> pairs;
+    const auto product = OddEven(Sub(crossed, Reverse2(floats, crossed)),
+                                 Add(straight, Reverse2(floats, straight)));
+    const auto one = BitCast(pairs, product), other = BitCast(pairs, total);
+    HWY_ALIGN std::array<float, lanes> both;
+    auto halves = Add(BitCast(floats, InterleaveLower(pairs, one, other)),
+                      BitCast(floats, InterleaveUpper(pairs, one, other)));
+    if constexpr (lanes > 4) {
+        halves = Add(halves, ConcatLowerUpper(floats, halves, halves));
+    }
+    Store(halves, floats, both.data());
+    sums.product_re[i] = both[0];
+    sums.product_im[i] = both[1];
+    sums.total_re[i] = both[2];
+    sums.total_im[i] = both[3];
+    sums.energy[i] = GetLane(SumOfLanes(floats, energy));
 #endif
 }
 

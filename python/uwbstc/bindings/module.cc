@@ -24,6 +24,11 @@ PYBIND11_MODULE(_native, module)
     module.def("owner_count",
                [](gr::block& block) { return block.weak_from_this().use_count(); });
 
+    // GNU Radio makes a new state of Python's for each call into a block, which maps and
+    // unmaps memory. While it is held, the calls of this thread share one.
+    module.def("hold_thread_state", [] { PyGILState_Ensure(); });
+    module.def("release_thread_state", [] { PyGILState_Release(PyGILState_LOCKED); });
+
     // PMT's own bindings convert vectors one element at a time.
     module.def("u8vector", [](const py::bytes& data) {
         const auto bytes = static_cast<std::string>(data);

@@ -19,7 +19,7 @@ from ._settings import MOST_ANTENNAS, ReceiverSettings, link_settings
 COUNTERS = ("detections", "good_headers", "good_payloads", "other_settings", "cut_packets")
 # Without settings. Two soundings show a burst of any size, unless those antennas are dead.
 _TX_ANTENNAS_TO_TRY = [2, MOST_ANTENNAS]
-_MOST_FED = 2**17  # between two deliveries
+_MOST_FED = 2**18  # between two deliveries
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Deframer:
             yield from self.results()
 
     def wait(self, seconds: float) -> bool:
-        """For a result. Returns whether the workers may give more, without more samples."""
+        """For the workers. Returns whether they may give more, without more samples."""
         return self._native.wait(round(1e6 * seconds))
 
     def finish(self) -> Iterator[packet]:
@@ -178,16 +178,13 @@ class Deframer:
                 "noise": noise,
             }
             if isinstance(link, Link):
-                signals["front_scale"] = link.levels.front_scale
+                signals["front_scale"] = link.front_scale
             if self._dump:
                 self._dump(signals)
         if not isinstance(link, Link):
             return None
-        settings, form, levels, _ = link
-        payload_scale = levels.payload_scale
-        preamble_power = (levels.front_scale * _preamble.AMPLITUDE) ** 2
-        gain = signal / settings.tx_antennas / preamble_power * payload_scale**2
-        esn0 = gain * form.symbol_energy / noise
+        snr_db = 10 * math.log10(signal / noise)
+        profile *= link.profile_scale
         hertz = self.sample_rate / (2 * math.pi)
         return packet(
             data,
@@ -195,13 +192,13 @@ class Deframer:
             sequence,
             self._offset + start,
             self._time + start / self.sample_rate,
-            10 * math.log10(esn0 / form.samples_per_symbol),
-            10 * math.log10(esn0 / form.bits_per_symbol),
+            snr_db + link.snr_db,
+            snr_db + link.ebn0_db,
             frequency * hertz,
-            1e6 * drift / (samples - levels.signal.payload_start),
-            profile / np.float32(preamble_power),
-            None if channel is None else channel / np.float32(form.gain * payload_scale),
-            settings,
+            1e6 * drift / (samples - link.payload_start),
+            profile,
+            None if channel is None else channel * link.channel_scale,
+            link.settings,
             samples,
             antennas,
             skews,

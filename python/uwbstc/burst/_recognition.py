@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a header to the link that it belongs to."""
 
+import math
 import warnings
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from .. import _native
 from ..codes._catalogue import DiversityWarning
@@ -13,6 +16,7 @@ from ._header import FORMAT_VERSION, LEVELS, Header, unpacked
 from ._header_signal import HEADER_SIGNALS
 from ._levels import Levels
 from ._payload import PayloadFormat
+from ._preamble import AMPLITUDE
 from ._schemes import SCHEMES
 from ._settings import ReceiverSettings, detector_for, fingerprint, link_settings
 
@@ -22,9 +26,30 @@ _NAMES = {scheme.number: name for name, scheme in SCHEMES.items()}
 
 class Link(NamedTuple):
     settings: link_settings
-    form: PayloadFormat
-    levels: Levels
     native: _native.payload_link
+    payload_start: int
+    front_scale: float
+    #: From the preamble's SNR to the payload's, per sample and per bit.
+    snr_db: float
+    ebn0_db: float
+    #: From what the receiver estimates to the channel's own power, and amplitude.
+    profile_scale: np.float32
+    channel_scale: np.float32
+
+
+def _link_of(settings: link_settings, form: PayloadFormat, levels: Levels, native: _native.payload_link) -> Link:
+    preamble_power = (levels.front_scale * AMPLITUDE) ** 2
+    gain = levels.payload_scale**2 / settings.tx_antennas / preamble_power
+    return Link(
+        settings,
+        native,
+        levels.signal.payload_start,
+        levels.front_scale,
+        10 * math.log10(gain * form.symbol_energy / form.samples_per_symbol),
+        10 * math.log10(gain * form.symbol_energy / form.bits_per_symbol),
+        np.float32(1 / preamble_power),
+        np.float32(1 / (form.gain * levels.payload_scale)),
+    )
 
 
 class Recogniser:
@@ -91,7 +116,7 @@ class Recogniser:
             native.prepare(self._own.rx_antennas)
         except ValueError as error:
             return f"{other}: {error}"
-        return Link(settings, form, Levels(signal, LEVELS[header.level]), native)
+        return _link_of(settings, form, Levels(signal, LEVELS[header.level]), native)
 
     def _settings_of(self, header: Header, scheme: str) -> link_settings | None:
         if self._settings:

@@ -25,7 +25,8 @@ _TIME, _RATE = pmt.intern("rx_time"), pmt.intern("rx_rate")
 _NUMBERS = ("time", "snr_db", "ebn0_db", "frequency_offset", "clock_ppm")
 _MOST_DUMPS = 1000
 _MOST_WORKERS = 64
-_WAIT_SECONDS = 500e-6  # for the workers, before looking for more input
+_BUFFER_ITEMS = 2**19
+_WAIT_SECONDS = 1e-3  # for the workers, before looking for more input
 
 
 class receiver(PythonBlock):
@@ -129,7 +130,14 @@ class receiver(PythonBlock):
             else 0
         )
 
+    def _ask_for_large_inputs(self) -> None:
+        """Samples push Python out of the processor's cache, so each call is slow."""
+        self.set_relative_rate(2.0 / _BUFFER_ITEMS)
+
     def _start(self) -> None:
+        self._heard_ports = [
+            not pmt.is_null(self.message_subscribers(port)) for port in (_PDUS, _PROFILE, _FEEDBACK)
+        ]
         self._held = 0
         self._deframer.restart(self.nitems_read(0), 0, self._real_time)
 
@@ -193,21 +201,18 @@ class receiver(PythonBlock):
         self._last_sequence = found.sequence
         if self._sink:
             self._sink(found)
-        if found.is_intact and self._is_heard(_PDUS):
+        has_pdus, has_profile, has_feedback = self._heard_ports
+        if found.is_intact and has_pdus:
             self.message_port_pub(
                 _PDUS, pmt.cons(_metadata(found), _native.u8vector(found.data))
             )
-        if self._is_heard(_PROFILE):
+        if has_profile:
             levels = 10 * np.log10(found.profile + 1e-20)
             self.message_port_pub(
                 _PROFILE, pmt.cons(pmt.make_dict(), uniform_vector(levels))
             )
-        bits = self._feedback_bits if self._is_heard(_FEEDBACK) else 0
-        if (state := best_state(found, bits)) is not None:
+        if has_feedback and (state := best_state(found, self._feedback_bits)) is not None:
             self.message_port_pub(_FEEDBACK, pmt.from_long(state))
-
-    def _is_heard(self, port: Any) -> bool:
-        return not pmt.is_null(self.message_subscribers(port))
 
     def _write_dump(self, signals: dict[str, Any]) -> None:
         if (number := next(self._dumps)) < _MOST_DUMPS:

@@ -22,13 +22,14 @@ from ._sigmf import Recording
 _COMPLEX = np.dtype(np.complex64)
 _TIME, _RATE, _FREQUENCY = map(pmt.intern, ("rx_time", "rx_rate", "rx_freq"))
 _MOST_READ = 2**15
+_MOST_PLAYED = 2**17  # Python's part of each piece takes as long as 30,000 samples
 
 
-def stored_pieces(recording: Recording, antennas: int, start: int, end: int) -> Pieces:
+def stored_pieces(recording: Recording, antennas: int, start: int, end: int, most: int = _MOST_READ) -> Pieces:
     """The samples as they are stored. A piece is empty while a pipe has nothing."""
     files = recording.files
     while start < min(end, recording.length()):
-        count = min(file.ready(min(end, start + _MOST_READ)) for file in files) - start
+        count = min(file.ready(min(end, start + most)) for file in files) - start
         rows = [file.read(start, count) for file in files]
         yield (np.vstack(rows) if rows[1:] else rows[0])[:antennas]
         start += count
@@ -84,7 +85,7 @@ class Playback(PythonBlock):
             self._tags.append((_RATE, pmt.from_double(rate)))
         converter = Downconverter(self._placement, antennas)
         self.position = start
-        for rows in stored_pieces(recording, antennas, start, end):
+        for rows in stored_pieces(recording, antennas, start, end, _MOST_PLAYED):
             self.position += rows.shape[1]
             yield from converter.feed(rows) if rows.size else [rows]
         yield from converter.finish()
@@ -92,18 +93,22 @@ class Playback(PythonBlock):
             self._count("invalid_samples", converter.invalid_values)
 
     def _work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if self._piece.size == 0:
-            if (piece := next(self._pieces, None)) is None:
-                return WORK_DONE
-            self._piece = piece
-        count = min(len(output_items[0]), self._piece.shape[1])
-        for number, (port, row) in enumerate(zip(output_items, self._piece, strict=True)):
-            port[:count] = row[:count]
-            for key, value in self._tags if count else ():
-                self.add_item_tag(number, self.nitems_written(number), key, value)
-        if count:
-            self._piece, self._tags = self._piece[:, count:], []
-        return count
+        written, room = 0, len(output_items[0])
+        while written < room:
+            if self._piece.size == 0:
+                if written and self._is_piped:  # more may be long in coming
+                    break
+                if (piece := next(self._pieces, None)) is None:
+                    return written or WORK_DONE
+                self._piece = piece
+            if not (count := min(room - written, self._piece.shape[1])):
+                break
+            for number, (port, row) in enumerate(zip(output_items, self._piece, strict=True)):
+                port[written : written + count] = row[:count]
+                for key, value in self._tags:
+                    self.add_item_tag(number, self.nitems_written(number) + written, key, value)
+            self._piece, self._tags, written = self._piece[:, count:], [], written + count
+        return written
 
 
 class recording_source(Playback):

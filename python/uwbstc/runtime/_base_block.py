@@ -94,6 +94,7 @@ class PythonBlock(gr.basic_block):  # type: ignore[misc]
         self._faults: Counter[str] = Counter()
         self._reads_samples = reads_samples and inputs.number > 0
         self._failure: Exception | None = None
+        self._held_thread: int | None = None
         self.set_tag_propagation_policy(gr.TPP_DONT)
         for port in range(outputs.number):  # the form without a port prints a line
             self.set_min_output_buffer(port, outputs.buffer_items())
@@ -110,6 +111,9 @@ class PythonBlock(gr.basic_block):  # type: ignore[misc]
             self.set_relative_rate(2.0 / self._inputs.buffer_items())
 
     def start(self) -> bool:
+        if self._held_thread is None:
+            self._held_thread = threading.get_ident()
+            _native.hold_thread_state()
         self.set_relative_rate(1.0)
         self._start()
         return True
@@ -118,6 +122,9 @@ class PythonBlock(gr.basic_block):  # type: ignore[misc]
         """Called whenever the flowgraph starts."""
 
     def stop(self) -> bool:
+        if self._held_thread == threading.get_ident():
+            self._held_thread = None
+            _native.release_thread_state()
         self._ask_for_large_inputs()
         # GNU Radio records a buffer's size as its limit, and then ignores the minimum.
         for port in range(self._outputs.number):
