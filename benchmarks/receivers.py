@@ -70,7 +70,9 @@ def _finding_speed(rows: Any) -> float:
     """Of its processor time. That includes handing each packet to a sink in Python."""
     found = []
     for _ in range(5):
-        listener = _TimedReceiver(uwbstc.link_settings("dstfc"), 2, lambda _: None, workers=2)
+        listener = _TimedReceiver(
+            uwbstc.link_settings("dstfc"), 2, lambda _: None, workers=2
+        )
         fed(rows, SAMPLES // 2, [listener]).run()
         found.append(SAMPLES / 2 / listener.seconds)
     return float(np.median(found))
@@ -84,7 +86,13 @@ def against_stock() -> Iterator[Row]:
     busy, _ = heard(uwbstc.link_settings("dstfc"))
     for name, rows in ("busy", busy), ("idle", noise(np.random.default_rng(0), 2, 500_000)):
         speed = _finding_speed(rows)
-        yield Row(f"finding thread, {name} channel / ofdm_rx", "MS/s", speed / 1e6, peer / 1e6, 100)
+        yield Row(
+            f"finding thread, {name} channel / ofdm_rx",
+            "MS/s",
+            speed / 1e6,
+            peer / 1e6,
+            100,
+        )
 
 
 def cores() -> Iterator[Row]:
@@ -95,6 +103,14 @@ def cores() -> Iterator[Row]:
             list(pool.map(partial(_run_rx, path, packets, 1), (0, 1)))
 
         both()  # so that they have started
-        one, two, apart = speeds(partial(command, 1), partial(command, 2), lambda: (both, 2 * samples))
+        one, two, apart = speeds(
+            partial(command, 1), partial(command, 2), lambda: (both, 2 * samples)
+        )
     yield Row("uwbstc rx, two cores / one", "MS/s", two / 1e6, one / 1e6, 0)
-    yield Row("uwbstc rx on two cores / two of it, on one each", "MS/s", two / 1e6, apart / 1e6, 0.9)
+    yield Row(
+        "uwbstc rx on two cores / two of it, on one each",
+        "MS/s",
+        two / 1e6,
+        apart / 1e6,
+        0.9,
+    )

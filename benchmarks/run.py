@@ -39,7 +39,13 @@ def sweep() -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(receivers.against_stock, receivers.cores, links.transmitters, kernels.viterbi, kernels.differential),
+        *(
+            receivers.against_stock,
+            receivers.cores,
+            links.transmitters,
+            kernels.viterbi,
+            kernels.differential,
+        ),
         *(kernels.sphere, links.emulator, sweep),
         *(links.schemes, links.modes, links.latency, links.memory),
         *(kernels.scaling, kernels.bandwidth),

@@ -64,7 +64,10 @@ std::vector<steady_tone> tone_finder::find(float least_share)
     for (int g = 0; g < groups; ++g) {
         const float before = d_group_sums[(g + groups - 1) % groups] / group_bins;
         const float after = d_group_sums[(g + 1) % groups] / group_bins;
-        const float least = std::max(least_share / 3 * total, std::min(suspect_prominence * (before + after) / 2, least_prominence * std::min(before, after)));
+        const float least =
+            std::max(least_share / 3 * total,
+                     std::min(suspect_prominence * (before + after) / 2,
+                              least_prominence * std::min(before, after)));
         if (!(group(g).maxCoeff() > least)) {
             continue;
         }
@@ -75,13 +78,18 @@ std::vector<steady_tone> tone_finder::find(float least_share)
             }
             const auto tone = [&] {
                 const float left = std::sqrt(below), right = std::sqrt(above);
-                const double offset = 2 * (right - left) / (left + 2 * std::sqrt(peak) + right);
+                const double offset =
+                    2 * (right - left) / (left + 2 * std::sqrt(peak) + right);
                 const int signed_bin = bin < bins / 2 ? bin : bin - bins;
-                return steady_tone{ 2 * M_PI * (signed_bin + offset) / bins, (below + peak + above) / total };
+                return steady_tone{ 2 * M_PI * (signed_bin + offset) / bins,
+                                    (below + peak + above) / total };
             };
-            const float around = (d_group_sums[g] - below - peak - above) / (group_bins - 3);
+            const float around =
+                (d_group_sums[g] - below - peak - above) / (group_bins - 3);
             const float floor = std::max((before + after) / 2, around);
-            if (peak > least_prominence * std::min(before, after) && below + peak + above >= least_share * total && stands_out(bin, -1) && stands_out(bin, 1)) {
+            if (peak > least_prominence * std::min(before, after) &&
+                below + peak + above >= least_share * total && stands_out(bin, -1) &&
+                stands_out(bin, 1)) {
                 tones.push_back(tone());
             } else if (peak > suspect_prominence * floor) {
                 d_suspects.push_back({ tone(), to_white * peak, to_white * floor });

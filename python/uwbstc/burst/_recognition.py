@@ -37,7 +37,12 @@ class Link(NamedTuple):
     channel_scale: np.float32
 
 
-def _link_of(settings: link_settings, form: PayloadFormat, levels: Levels, native: _native.payload_link) -> Link:
+def _link_of(
+    settings: link_settings,
+    form: PayloadFormat,
+    levels: Levels,
+    native: _native.payload_link,
+) -> Link:
     preamble_power = (levels.front_scale * AMPLITUDE) ** 2
     gain = levels.payload_scale**2 / settings.tx_antennas / preamble_power
     return Link(

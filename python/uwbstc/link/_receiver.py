@@ -136,7 +136,8 @@ class receiver(PythonBlock):
 
     def _start(self) -> None:
         self._heard_ports = [
-            not pmt.is_null(self.message_subscribers(port)) for port in (_PDUS, _PROFILE, _FEEDBACK)
+            not pmt.is_null(self.message_subscribers(port))
+            for port in (_PDUS, _PROFILE, _FEEDBACK)
         ]
         self._held = 0
         self._deframer.restart(self.nitems_read(0), 0, self._real_time)

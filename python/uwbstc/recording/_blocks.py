@@ -25,7 +25,9 @@ _MOST_READ = 2**15
 _MOST_PLAYED = 2**17  # Python's part of each piece takes as long as 30,000 samples
 
 
-def stored_pieces(recording: Recording, antennas: int, start: int, end: int, most: int = _MOST_READ) -> Pieces:
+def stored_pieces(
+    recording: Recording, antennas: int, start: int, end: int, most: int = _MOST_READ
+) -> Pieces:
     """The samples as they are stored. A piece is empty while a pipe has nothing."""
     files = recording.files
     while start < min(end, recording.length()):
@@ -103,10 +105,14 @@ class Playback(PythonBlock):
                 self._piece = piece
             if not (count := min(room - written, self._piece.shape[1])):
                 break
-            for number, (port, row) in enumerate(zip(output_items, self._piece, strict=True)):
+            for number, (port, row) in enumerate(
+                zip(output_items, self._piece, strict=True)
+            ):
                 port[written : written + count] = row[:count]
                 for key, value in self._tags:
-                    self.add_item_tag(number, self.nitems_written(number) + written, key, value)
+                    self.add_item_tag(
+                        number, self.nitems_written(number) + written, key, value
+                    )
             self._piece, self._tags, written = self._piece[:, count:], [], written + count
         return written
 
