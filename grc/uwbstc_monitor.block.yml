@@ -28,6 +28,13 @@ parameters:
     options: ["''", "'ml'", "'tracking'", "'peak'", "'simplified'", "'suboptimal'", "'two-pass'", "'soft'", "'hard'"]
     option_labels: [Best, ML, Tracking, Peak, Simplified, Suboptimal, Two-Pass, Soft, Hard]
     hide: part
+-   id: real_time
+    label: Real Time
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if real_time else 'part' }
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint
@@ -60,7 +67,7 @@ templates:
     make: |-
         uwbstc.monitor(
             ${settings}, ${rx_antennas}, sample_rate=${sample_rate},
-            fingers=${fingers}, detector=${detector})
+            fingers=${fingers}, detector=${detector}, real_time=${real_time})
         self._${id}_win = self.${id}.qwidget()
         ${gui_hint() % f'self._{id}_win'}
 

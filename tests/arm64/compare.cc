@@ -90,6 +90,18 @@ void check_products(int size)
     vectors::correct(a.data(), offset, b.data(), gain, size, found.data());
     expect_near(found, (a - offset) * b * gain, "correct");
 
+    const ArrayXcf heard = ArrayXcf::Random(size + vectors::padded_taps);
+    const Eigen::ArrayXXf pulse =
+        ArrayXf::Random(vectors::padded_taps).transpose().replicate(2, 1);
+    ArrayXcf finger(1);
+    vectors::collect_fingers(heard.data(), pulse.data(), &size, 1, gain, finger.data());
+    expect_near(
+        finger,
+        ArrayXcf::Constant(
+            1,
+            gain * (heard.tail(vectors::padded_taps) * pulse.row(0).transpose()).sum()),
+        "collect_fingers");
+
     ArrayXf norms = b.abs2();
     vectors::add_norms(a.data(), size, norms.data());
     expect_near(norms, a.abs2() + b.abs2(), "add_norms");

@@ -122,6 +122,12 @@ reception deframer::take()
     return std::exchange(d_sequencer.results, {});
 }
 
+std::int64_t deframer::lag()
+{
+    const held_lock lock(d_mutex);
+    return d_sequencer.tasks.lag();
+}
+
 std::vector<std::int64_t> deframer::skews()
 {
     const held_lock lock(d_mutex);

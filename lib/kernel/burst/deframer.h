@@ -44,6 +44,9 @@ public:
 
     reception take();
 
+    //! How far the workers are behind, in samples.
+    std::int64_t lag();
+
     //! Those of the antenna_matcher.
     std::vector<std::int64_t> skews();
 

@@ -215,8 +215,13 @@ bool sequencer::admit(burst& packet)
         ++results.cut_packets;
     }
     if (heard.link || d_plan.keep_signals) {
-        tasks.add(packet.decoding = std::make_shared<burst_decoding>(
-                      d_plan, heard, packet.is_acquired));
+        // What stays here needs no responses, which are slow to copy.
+        auto responses = std::move(heard.found.responses);
+        auto whole = heard;
+        whole.found.responses = std::move(responses);
+        packet.decoding = std::make_shared<burst_decoding>(
+            d_plan, std::move(whole), packet.is_acquired);
+        tasks.add(packet.decoding);
     }
     return true;
 }

@@ -30,6 +30,12 @@ public:
     //! The task that holds the oldest samples, or null.
     handle oldest() const;
 
+    //! The samples that have arrived since the earliest task became ready.
+    std::int64_t lag() const
+    {
+        return d_ready.empty() ? 0 : d_end - d_ready.front()->needs.end;
+    }
+
     //! The tasks that are ready for a step, and those that are in one.
     std::size_t ready() const { return d_ready.size(); }
     std::size_t running() const { return d_running.size(); }

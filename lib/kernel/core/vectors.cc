@@ -24,9 +24,28 @@ unsigned copy_usable(const float* HWY_RESTRICT from, int size, float* HWY_RESTRI
     return unusable;
 }
 
+#if HWY_TARGET != HWY_SCALAR
+// The compiler would spend most of its time on sorting real from imaginary parts.
+HWY_INLINE hn::Vec<wide> product(hn::Vec<wide> a, const sample* b)
+{
+    const wide floats;
+    const auto factors = LoadU(floats, reinterpret_cast<const float*>(b));
+    const auto turned =
+        Mul(Reverse2(floats, a), OddEven(Set(floats, 1), Set(floats, -1)));
+    return MulAdd(a, DupEven(factors), Mul(turned, DupOdd(factors)));
+}
+#endif
+
 void multiply(const sample* HWY_RESTRICT factors, int size, sample* HWY_RESTRICT values)
 {
-    for (int i = 0; i < size; ++i) {
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    for (; i + lanes / 2 <= size; i += lanes / 2) {
+        auto* parts = reinterpret_cast<float*>(values + i);
+        StoreU(product(LoadU(wide{}, parts), factors + i), wide{}, parts);
+    }
+#endif
+    for (; i < size; ++i) {
         store(times(load(values, i), load(factors, i)), values, i);
     }
 }
@@ -46,15 +65,11 @@ void correct(const sample* from,
     const auto gain_re = Set(floats, gain.real());
     const auto gain_im = Mul(Set(floats, gain.imag()), signs);
     for (; i + lanes / 2 <= size; i += lanes / 2) {
-        const auto factor = LoadU(floats, reinterpret_cast<const float*>(factors + i));
         const auto centred =
             Sub(LoadU(floats, reinterpret_cast<const float*>(from + i)), offsets);
         const auto scaled =
             MulAdd(centred, gain_re, Mul(Reverse2(floats, centred), gain_im));
-        const auto crossed = Mul(Mul(Reverse2(floats, scaled), signs), DupOdd(factor));
-        StoreU(MulAdd(scaled, DupEven(factor), crossed),
-               floats,
-               reinterpret_cast<float*>(to + i));
+        StoreU(product(scaled, factors + i), floats, reinterpret_cast<float*>(to + i));
     }
 #endif
     for (; i < size; ++i) {

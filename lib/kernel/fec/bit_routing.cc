@@ -13,6 +13,11 @@ namespace {
 class routed_coder : public coder
 {
 public:
+    std::int64_t most_output_items(std::int64_t codewords) const override
+    {
+        return codewords * output().items;
+    }
+
     void restart() override { d_codeword = 0; }
 
 protected:

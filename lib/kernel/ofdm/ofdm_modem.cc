@@ -210,18 +210,21 @@ void ofdm_demodulator::correct(void* const* out, double known_slope)
     }
     const auto& data = d_layout.data;
     const int count = static_cast<int>(data.size());
-    const sample* factors = d_data_factors.data();
-    if (total.phase != 0 || total.slope != 0) {
-        fill_turns(-total.phase - total.slope * data[0],
+    // The slope seldom moves so far. It leaves the outermost tone within half a degree.
+    const double tolerance = 0.008 / data.back();
+    if (d_symbol == 0 || std::abs(total.slope - d_turned_slope) > tolerance) {
+        fill_turns(-total.slope * data[0],
                    -total.slope,
                    static_cast<int>(d_steps.size()),
                    d_steps.data());
         pick(&d_steps[data.back()], data, d_turns.data());
-        vectors::multiply(factors, count, d_turns.data());
-        factors = d_turns.data();
+        vectors::multiply(d_data_factors.data(), count, d_turns.data());
+        d_turned_slope = total.slope;
     }
+    const sample gain(std::polar(1.0, -total.phase));
     for (int antenna = 0; antenna < input().ports; ++antenna) {
-        vectors::multiply(factors, count, static_cast<sample*>(out[antenna]));
+        auto* tones = static_cast<sample*>(out[antenna]);
+        vectors::correct(tones, 0, d_turns.data(), gain, count, tones);
     }
     ++d_symbol;
 }

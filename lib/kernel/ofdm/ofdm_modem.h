@@ -81,7 +81,8 @@ private:
     Eigen::ArrayXcf d_data_factors;
     Eigen::ArrayXcf d_pilot_factors;
     Eigen::ArrayXXcf d_pilots;
-    Eigen::ArrayXcf d_turns;
+    Eigen::ArrayXcf d_turns; // the data factors, less a slope
+    double d_turned_slope = 0;
     Eigen::ArrayXcf d_steps; // for every tone from the lowest to the highest
     transform d_transform;
     std::optional<pilot_tracker> d_tracker;

@@ -8,6 +8,8 @@
 #include <cstring>
 #include <numeric>
 
+#include <array>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/ppm/finger_vectors.cc"
 #include <hwy/foreach_target.h>
@@ -243,6 +245,38 @@ void sweep(double* matrix, int size, int pivot)
     own[pivot] = -scale;
 }
 
+void collect_fingers(const sample* samples,
+                     const float* pulse,
+                     const int* offsets,
+                     int count,
+                     sample factor,
+                     sample* fingers)
+{
+    for (int l = 0; l < count; ++l) {
+        const sample* first = samples + offsets[l];
+        pair sum{};
+#if HWY_TARGET == HWY_SCALAR
+        for (int n = 0; n < padded_taps; ++n) {
+            sum = plus(sum, load(first, n), pulse[2 * n]);
+        }
+#else
+        const wide floats;
+        const auto* parts = reinterpret_cast<const float*>(first);
+        auto sums = Zero(floats);
+        for (int n = 0; n < 2 * padded_taps; n += lanes) {
+            sums = MulAdd(LoadU(floats, parts + n), LoadU(floats, pulse + n), sums);
+        }
+        if constexpr (lanes > 4) {
+            sums = Add(sums, ConcatLowerUpper(floats, sums, sums));
+        }
+        HWY_ALIGN std::array<float, lanes> both;
+        Store(Add(sums, Shuffle1032(sums)), floats, both.data());
+        sum = { both[0], both[1] };
+#endif
+        store(times(sum, load(&factor, 0)), fingers, l);
+    }
+}
+
 } // namespace gr::uwbstc::kernel::vectors::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -285,6 +319,18 @@ HWY_EXPORT(sweep);
 void sweep(double* matrix, int size, int pivot)
 {
     HWY_DYNAMIC_DISPATCH(sweep)(matrix, size, pivot);
+}
+
+HWY_EXPORT(collect_fingers);
+void collect_fingers(const sample* samples,
+                     const float* pulse,
+                     const int* offsets,
+                     int count,
+                     sample factor,
+                     sample* fingers)
+{
+    HWY_DYNAMIC_DISPATCH(collect_fingers)
+    (samples, pulse, offsets, count, factor, fingers);
 }
 
 } // namespace gr::uwbstc::kernel::vectors

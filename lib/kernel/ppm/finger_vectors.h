@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/core/vectors.h"
+
 namespace gr::uwbstc::kernel::vectors {
 
 //! As copy_usable, for runs of `size` floats: every port's run order[0], then order[1],
@@ -25,6 +27,21 @@ void sliding_dots(
  */
 void circular_dots(
     const float* blocks, int count, int size, int step, float* earlier, float* dots);
+
+//! A pulse's samples, with the zeros that fill whole vectors.
+constexpr int padded_taps = 20;
+
+/*!
+ * fingers[l] = factor times the sum over n of pulse[n] samples[offsets[l] + n]
+ *
+ * \param pulse each of its padded_taps values twice, for I and Q
+ */
+void collect_fingers(const sample* samples,
+                     const float* pulse,
+                     const int* offsets,
+                     int count,
+                     sample factor,
+                     sample* fingers);
 
 //! The rows that least_sums needs in a table and its result, to work on whole vectors.
 constexpr int padded_rows(int rows)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pulse_rake.h"
 
+#include "finger_vectors.h"
 #include "kernel/core/polarity.h"
 
 #include <numeric>
@@ -32,15 +33,17 @@ pulse_rake::pulse_rake(const pulse_frame& frame,
                        const pulse_bank& pulses,
                        int rx_antennas,
                        int fingers)
-    : d_frame(frame), d_pulses(pulses.rows(), 2 * taps), d_antennas(rx_antennas),
-      d_fingers(fingers), d_tracker(pilot_tones(), rx_antennas * frame.tx_antennas, 1),
+    : d_frame(frame),
+      d_pulses(Eigen::ArrayXXf::Zero(2 * vectors::padded_taps, pulses.rows())),
+      d_antennas(rx_antennas), d_fingers(fingers),
+      d_tracker(pilot_tones(), rx_antennas * frame.tx_antennas, 1),
       d_waves(2 * outermost_tone + 1, window),
       d_pilots(d_waves.rows(), rx_antennas * frame.tx_antennas),
       d_pilot_fingers(std::size_t{ 1 } * rx_antennas * fingers),
       d_channel(d_pilot_fingers.size() * frame.tx_antennas)
 {
     for (int i = 0; i < 2 * taps; ++i) {
-        d_pulses.col(i) = pulses.col(i / 2);
+        d_pulses.row(i) = pulses.col(i / 2).transpose();
     }
     for (int k = 0; k < d_waves.rows(); ++k) {
         for (int n = 0; n < window; ++n) {
@@ -142,25 +145,22 @@ void pulse_rake::collect(const sample_span& samples,
     const auto drift =
         d_tracker.after(static_cast<double>(time - d_pilot_slot * d_frame.spacing));
     const double late = delay_of(drift);
-    const auto phases = d_pulses.rows();
+    const auto phases = d_pulses.cols();
     const double fine = std::rint((late + d_first_delay) * static_cast<double>(phases));
     const auto whole =
         static_cast<std::int64_t>(std::floor(fine / static_cast<double>(phases)));
-    const Eigen::Array<float, 1, 2 * taps> pulse =
-        d_pulses.row(static_cast<std::int64_t>(fine) - whole * phases);
+    const float* pulse = &d_pulses(0, static_cast<std::int64_t>(fine) - whole * phases);
     const auto factor = turn(-drift.phase);
 
     for (int q = 0; q < d_antennas; ++q, fingers += stride) {
-        const sample* first =
-            samples.at(q, d_start + time + whole, d_offsets.back() + taps);
-        for (std::size_t l = 0; l < d_offsets.size(); ++l) {
-            const auto* parts = reinterpret_cast<const float*>(first + d_offsets[l]);
-            Eigen::Array4f sums = Eigen::Array4f::Zero();
-            for (int i = 0; i < 2 * taps; i += 4) {
-                sums += Eigen::Array4f::Map(parts + i) * Eigen::Array4f::Map(&pulse[i]);
-            }
-            fingers[l] = sample(sums[0] + sums[2], sums[1] + sums[3]) * factor;
-        }
+        const sample* first = samples.at(
+            q, d_start + time + whole, d_offsets.back() + vectors::padded_taps);
+        vectors::collect_fingers(first,
+                                 pulse,
+                                 d_offsets.data(),
+                                 static_cast<int>(d_offsets.size()),
+                                 factor,
+                                 fingers);
         std::fill(fingers + d_offsets.size(), fingers + d_fingers, 0.0F);
     }
 }

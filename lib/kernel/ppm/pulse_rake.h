@@ -72,8 +72,7 @@ private:
     double delay_of(pilot_tracker::drift drift) const;
 
     pulse_frame d_frame;
-    Eigen::Array<float, Eigen::Dynamic, 2 * taps, Eigen::RowMajor>
-        d_pulses; // for I and Q
+    Eigen::ArrayXXf d_pulses; // a column each, as collect_fingers takes them
     int d_antennas;
     int d_fingers;
     pilot_tracker d_tracker;

@@ -181,5 +181,6 @@ void bind_receiver(py::module& module)
         .def("finish", &deframer::finish, without_gil())
         .def("rest", &deframer::rest, without_gil())
         .def("take", &take_results)
+        .def("lag", &deframer::lag)
         .def("skews", &deframer::skews);
 }

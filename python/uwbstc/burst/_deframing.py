@@ -132,6 +132,10 @@ class Deframer:
         """Ends the workers' threads, until more samples come."""
         self._native.rest()
 
+    def lag(self) -> int:
+        """The samples that wait for the workers."""
+        return self._native.lag()
+
     def skews(self) -> list[int]:
         """How late each antenna was last seen to be."""
         return self._native.skews()

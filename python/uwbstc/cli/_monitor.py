@@ -163,7 +163,9 @@ def _monitor(
     rate: float,
 ) -> monitor:
     options = given(arguments, RECEIVER)
-    return monitor(settings, antennas, sample_rate=rate, **options)
+    return monitor(
+        settings, antennas, sample_rate=rate, real_time=bool(arguments.radio), **options
+    )
 
 
 def _sole(links: Sequence[link_settings]) -> link_settings | None:

@@ -55,6 +55,8 @@ def sequence_step(previous: int | None, sequence: int) -> int:
 
 
 def wrong_bits(one: bytes, other: bytes) -> int:
+    if one == other:
+        return 0
     return (int.from_bytes(one, "big") ^ int.from_bytes(other, "big")).bit_count()
 
 

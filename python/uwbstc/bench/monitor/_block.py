@@ -22,7 +22,7 @@ class monitor(Watcher):
     second. So a slow or frozen window never holds up the samples.
 
     Args:
-        settings, rx_antennas, fingers, detector: as for `receiver`.
+        settings, rx_antennas, fingers, detector, real_time: as for `receiver`.
         sample_rate: in Hz. With 1, the axes count in samples.
     """
 
@@ -34,9 +34,17 @@ class monitor(Watcher):
         sample_rate: float = 1e6,
         fingers: int = 10,
         detector: str = "",
+        real_time: bool = False,
     ) -> None:
         rate = positive("sample_rate", sample_rate)
-        super().__init__(settings, rx_antennas, rate, fingers=fingers, detector=detector)
+        super().__init__(
+            settings,
+            rx_antennas,
+            rate,
+            fingers=fingers,
+            detector=detector,
+            real_time=real_time,
+        )
         self._view: View | None = None
 
     def qwidget(self) -> Any:

@@ -59,7 +59,7 @@ class Watcher(receiver):
             np.zeros(count, np.complex64) if antenna == self._dead_antenna else port[:count]
             for antenna, port in enumerate(input_items)
         ]
-        self._is_behind = count > self._most_waiting
+        self._is_behind = count + self._deframer.lag() > self._most_waiting
         if first + count > self._seen:
             self._observe([row[self._seen - first :] for row in rows])
             self._seen = first + count
