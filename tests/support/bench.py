@@ -19,6 +19,7 @@ from command import COMMAND
 
 ROOT = Path(__file__).parents[2]
 CARRIER = 1.2e9  # an RTL-SDR reaches it
+OTHER_CARRIER = 1.3e9
 _SOURCES = ROOT / "tests/radio/device"
 _BUILD = ROOT / "build/test-radio"
 
@@ -120,9 +121,9 @@ class Bench:
         self.epoch = time.monotonic()
         self._shared = shared = directory / "bench"
         (shared / "home").mkdir(parents=True)
-        (shared / "setup").write_text(f"{self.epoch} {CARRIER}")
-        (shared / "cable").touch()
-        (shared / "log").touch()
+        (shared / "setup").write_text(f"{self.epoch} {CARRIER} {OTHER_CARRIER}")
+        for name in "cable", "other-band", "log":
+            (shared / name).touch()
         modules, bridge = _built()
         self._environment = os.environ | {
             "UWBSTC_TEST_BENCH": str(shared),
@@ -139,7 +140,8 @@ class Bench:
     def __exit__(self, *_):
         for program in self._programs:
             program.kill()
-        (self._shared / "cable").unlink()  # it is large
+        for name in "cable", "other-band":
+            (self._shared / name).unlink()  # it is large
 
     def now(self):
         return time.monotonic() - self.epoch

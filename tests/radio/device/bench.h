@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What joins the test radios of several processes: a clock, a cable and a log, all in
+// What joins the test radios of several processes: a clock, cables and a log, all in
 // the directory that UWBSTC_TEST_BENCH names.
 #pragma once
 
@@ -23,7 +23,8 @@ constexpr float full_scale = 32767;
 
 /*!
  * The cable is a sparse file whose frame n is on the air at n / rate seconds. A radio
- * writes ahead of that time, and reads behind it.
+ * writes ahead of that time, and reads behind it. A second band, for the way back of a
+ * two-way link, has a file of its own.
  */
 class bench
 {
@@ -32,17 +33,20 @@ public:
     {
         const char* directory = std::getenv("UWBSTC_TEST_BENCH");
         const std::string path = directory != nullptr ? directory : "";
-        if (!(std::ifstream(path + "/setup") >> d_epoch >> d_carrier)) {
+        if (!(std::ifstream(path + "/setup") >> d_epoch >> d_carriers[0] >>
+              d_carriers[1])) {
             throw std::runtime_error("UWBSTC_TEST_BENCH names no bench");
         }
-        d_cable = open((path + "/cable").c_str(), O_RDWR);
+        d_cables = { open((path + "/cable").c_str(), O_RDWR),
+                     open((path + "/other-band").c_str(), O_RDWR) };
         d_log = open((path + "/log").c_str(), O_WRONLY | O_APPEND);
     }
     bench(const bench&) = delete;
     bench& operator=(const bench&) = delete;
     ~bench()
     {
-        close(d_cable);
+        close(d_cables[0]);
+        close(d_cables[1]);
         close(d_log);
     }
 
@@ -58,8 +62,16 @@ public:
         std::this_thread::sleep_for(std::chrono::duration<double>(time - now()));
     }
 
+    void choose_band(double frequency)
+    {
+        const auto away = [&](int band) {
+            return std::abs(frequency - d_carriers[band]);
+        };
+        d_band = away(1) < away(0) ? 1 : 0;
+    }
+
     //! The frequency that the cable's samples are relative to.
-    double carrier() const { return d_carrier; }
+    double carrier() const { return d_carriers[d_band]; }
 
     void note(const std::string& event, double first = 0, double second = 0) const
     {
@@ -70,22 +82,24 @@ public:
 
     void send(std::int64_t start, const std::vector<frame>& frames) const
     {
-        check(pwrite(d_cable, frames.data(), bytes(frames.size()), bytes(start)));
+        check(pwrite(cable(), frames.data(), bytes(frames.size()), bytes(start)));
     }
 
     void silence_from(std::int64_t start) const
     {
-        check(ftruncate(d_cable, bytes(start)));
+        check(ftruncate(cable(), bytes(start)));
     }
 
     std::vector<frame> heard(std::int64_t start, std::int64_t count) const
     {
         std::vector<frame> frames(count);
-        check(pread(d_cable, frames.data(), bytes(count), bytes(start)));
+        check(pread(cable(), frames.data(), bytes(count), bytes(start)));
         return frames;
     }
 
 private:
+    int cable() const { return d_cables[d_band]; }
+
     template <typename Count>
     static off_t bytes(Count frames)
     {
@@ -100,8 +114,9 @@ private:
     }
 
     double d_epoch = 0;
-    double d_carrier = 0;
-    int d_cable;
+    std::array<double, 2> d_carriers{};
+    std::array<int, 2> d_cables{};
+    std::size_t d_band = 0;
     int d_log;
 };
 

@@ -151,6 +151,7 @@ public:
         (name == "RF" ? state.analogue : state.digital) =
             std::clamp(frequency, range.minimum(), range.maximum());
         if (name == "RF") {
+            d_benches[way].choose_band(state.analogue);
             d_bench.note("oscillator", state.analogue);
         }
     }
@@ -262,9 +263,11 @@ public:
         d_open[way] = channels.size();
         auto made = std::make_unique<stream>(stream{ way, channels, nullptr, nullptr });
         if (way == SOAPY_SDR_TX) {
-            made->sending = std::make_unique<sender>(d_bench, d_model, d_rates[way]);
+            made->sending =
+                std::make_unique<sender>(d_benches[way], d_model, d_rates[way]);
         } else {
-            made->listening = std::make_unique<listener>(d_bench, d_model, d_rates[way]);
+            made->listening =
+                std::make_unique<listener>(d_benches[way], d_model, d_rates[way]);
         }
         return reinterpret_cast<SoapySDR::Stream*>(made.release());
     }
@@ -439,14 +442,16 @@ private:
             const bool is_inverted = !transmits && text("type") == "soapy";
             const double tuned = state.analogue + (is_inverted ? -1 : 1) * state.digital;
             const double carrier = tuned * (1 + 1e-6 * number("ppm"));
+            const double offset = carrier - d_benches[used.direction].carrier();
             all.push_back({ channel,
                             static_cast<float>(std::pow(10, decibels / 20)),
-                            (carrier - d_bench.carrier()) / d_rates[used.direction] });
+                            offset / d_rates[used.direction] });
         }
         return all;
     }
 
-    bench d_bench;
+    std::array<bench, 2> d_benches; // each direction may be in its own band
+    const bench& d_bench = d_benches[0];
     SoapySDR::Kwargs d_arguments;
     const model& d_model;
     std::string d_fault;
