@@ -68,6 +68,7 @@ from .impulse._waveform import ppm_waveform
 from .link._files import file_assembler, file_packets
 from .link._pattern import pattern_meter, pattern_packets
 from .link._receiver import receiver
+from .link._transceiver import transceiver
 from .link._transmitter import transmitter
 from .ofdm._chain import ofdm_decode, ofdm_encode
 from .ofdm._mode import ofdm_mode
@@ -149,6 +150,7 @@ __all__ = [
     "simulate_fingers",
     "sweep",
     "sweep_point",
+    "transceiver",
     "transmitter",
     "viterbi_decoder",
 ]

@@ -135,9 +135,7 @@ def test_every_option_is_valid_and_gives_working_code(
 
 @pytest.mark.parametrize("key", [key for key in DEFINITIONS if key.startswith("uwbstc_")])
 def test_ports_follow_the_antenna_counts(platform, key):
-    antennas = (
-        1 if "dstfc" in key else 2 if re.search("linear|mapper|transmitter", key) else 3
-    )
+    antennas = 1 if "dstfc" in key else 2 if re.search("linear|mapper|trans", key) else 3
     wanted = {"tx_antennas": antennas, "rx_antennas": 4, "fingers": 7}
     known = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     block = place(platform, key, **{name: wanted[name] for name in wanted.keys() & known})

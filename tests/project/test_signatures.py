@@ -30,6 +30,7 @@ COMPOSED = {
     ("channel_emulator", "channel"),
     ("channel_emulator", "symbol_energy"),
     ("receiver", "sink"),
+    ("transceiver", "sink"),
     ("ppm_waveform", "pulse"),
     ("linear_code", "name"),
 }

@@ -106,6 +106,10 @@ class RadioFeed(PythonBlock):
         """Whether no load will follow."""
         raise NotImplementedError
 
+    def _is_holding_back(self) -> bool:
+        """Whether a load is ready, and waits only for the radio to catch up."""
+        return False
+
     def _take_event(self, message: Any) -> None:
         for fault in faults_in(message):
             self._count(fault)
@@ -231,7 +235,7 @@ class RadioFeed(PythonBlock):
             if load:
                 yield from self._send_in_stream(load)
                 is_flushed = bool(self._clock)
-            elif is_flushed:
+            elif is_flushed or self._is_holding_back():
                 yield from self._idle(self._latency)
             else:  # a driver keeps the load's end until its buffer is full
                 yield from self._zeros(self._samples(self._latency))

@@ -81,6 +81,8 @@ class transmitter(RadioFeed):
             to 4096. They make up for unequal cables. A packet grows by the largest.
     """
 
+    _MOST_BYTES = MOST_BYTES  # of a PDU
+
     def __init__(
         self,
         settings: link_settings,
@@ -162,10 +164,19 @@ class transmitter(RadioFeed):
         except (TypeError, ValueError) as error:
             self._count("invalid_pdus", detail=str(error))
             return
-        if len(self._queue) >= self._queue_limit:
+        self._offer(request)
+
+    def _offer(self, request: Request) -> bool:
+        if not self._fits(request.payload):
+            return False
+        if not (is_taken := self._enqueue(request)):
             self._count("dropped_pdus", detail=f"queue_limit is {self._queue_limit}")
-        elif self._fits(request.payload):
+        return is_taken
+
+    def _enqueue(self, request: Request) -> bool:
+        if has_room := len(self._queue) < self._queue_limit:
             self._queue.append(request)
+        return has_room
 
     def _request(self, pdu: Any) -> Request:
         request = Request(_native.bytes_of(pmt.cdr(pdu)))
@@ -184,10 +195,10 @@ class transmitter(RadioFeed):
         return request
 
     def _fits(self, payload: bytes) -> bool:
-        if len(payload) > MOST_BYTES:
-            detail = f"{len(payload)} bytes, where the limit is {MOST_BYTES}"
+        if len(payload) > self._MOST_BYTES:
+            detail = f"{len(payload)} bytes, where the limit is {self._MOST_BYTES}"
             self._count("oversized_pdus", detail=detail)
-        return len(payload) <= MOST_BYTES
+        return len(payload) <= self._MOST_BYTES
 
     def _take_feedback(self, message: Any) -> None:
         states = feedback_states(self._framer.settings)
