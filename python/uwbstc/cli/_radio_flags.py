@@ -13,7 +13,7 @@ from ..radio._frontend import Frontend, TooFewChannels
 from ..radio._station import Station
 from ..radio._tuning import SAMPLE_RATE, Tuning
 from ..runtime._arguments import within
-from ._flag import Flag, Switch, given, integer
+from ._flag import Flag, Switch, given, integer, option
 
 _TURN_ON = 200e-6  # ample for any radio, and packets that wait share it
 _LONGEST_SECONDS = 1e9
@@ -82,8 +82,12 @@ RX_SIDE = {
         help="the receiver's; --antenna is the sender's"
     ),
 }
+CARRIERS = {
+    "tx_frequency": Flag(float, "HZ", "the carrier to send on (default: --frequency)"),
+    "rx_frequency": Flag(float, "HZ", "the carrier to listen on (default: --frequency)"),
+}
 _AS_GIVEN = [
-    *RADIO.keys() - {"radio", "gain", "antenna", "channels"},
+    *RADIO.keys() - {"radio", "frequency", "gain", "antenna", "channels"},
     *AGC,
 ]
 
@@ -115,12 +119,12 @@ def tuning_from(
     """Checks all that can be checked before a radio is opened."""
     if not arguments.radio:
         raise ValueError("give --radio, such as uhd:type=b200")
-    if (
-        driver_of(arguments.radio) != "zmq"
-        and arguments.frequency is None
-        and needs_frequency
-    ):
-        raise ValueError("--radio needs --frequency")
+    own = f"{prefix or 'tx_'}frequency"
+    carrier = own if given(arguments, [own]) else "frequency"
+    frequency = getattr(arguments, carrier)
+    if driver_of(arguments.radio) != "zmq" and frequency is None and needs_frequency:
+        other = f" or {option(own)}" if hasattr(arguments, own) else ""
+        raise ValueError(f"--radio needs --frequency{other}")
     channels = arguments.channels or tuple(range(min(antennas, 100)))
     if arguments.channels and len(channels) != antennas:
         raise ValueError(
@@ -132,6 +136,8 @@ def tuning_from(
     return Tuning(
         channels,
         SAMPLE_RATE if arguments.sample_rate is None else arguments.sample_rate,
+        frequency,
+        frequency_flag=option(carrier),
         gains=getattr(arguments, f"{prefix}gain") or (),
         antennas=getattr(arguments, f"{prefix}antenna") or (),
         prefix=f"--{prefix.replace('_', '-')}",

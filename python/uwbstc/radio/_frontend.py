@@ -216,9 +216,9 @@ class Frontend(ABC):
             )
 
     def _tune_carrier(self, frequency: float, span: Span, channel: int) -> None:
-        self._check("--frequency", frequency, span, "MHz", 1e6)
-        lo_offset = self.tuning.lo_offset
-        with refusals(f"the radio refused {'--lo-offset' if lo_offset else '--frequency'}"):
+        flag, lo_offset = self.tuning.frequency_flag, self.tuning.lo_offset
+        self._check(flag, frequency, span, "MHz", 1e6)
+        with refusals(f"the radio refused {'--lo-offset' if lo_offset else flag}"):
             self._set_frequency(frequency / self._crystal, lo_offset, channel)
 
     def _set_filter(self, span: Span, channel: int) -> None:

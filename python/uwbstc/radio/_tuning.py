@@ -30,6 +30,7 @@ class Tuning:
     reference: str = ""
     #: What the flags for the gain and the antenna begin with, for messages.
     prefix: str = "--"
+    frequency_flag: str = "--frequency"
 
     def __post_init__(self) -> None:
         count = whole("the number of channels", len(self.channels), 1, MOST_ANTENNAS)
@@ -38,7 +39,8 @@ class Tuning:
         if len(set(self.channels)) < count:
             raise ValueError("--channels names a channel twice")
         positive("--sample-rate", self.sample_rate)
-        for flag, value in ("--frequency", self.frequency), ("--bandwidth", self.bandwidth):
+        optional = {self.frequency_flag: self.frequency, "--bandwidth": self.bandwidth}
+        for flag, value in optional.items():
             if value is not None:
                 positive(flag, value)
         for gain in self.gains:
