@@ -91,15 +91,26 @@ def differential() -> Iterator[Row]:
     def peer() -> Any:
         return partial(_numpy_ml, fingers), count
 
-    *ours, numpy = np.divide(
-        speeds(_kernel_job(decoder, fingers, count), in_flowgraph, peer), 1e6
-    )
+    def peer_in_batches() -> Any:
+        def work() -> None:
+            for first in range(0, count, 4000):  # about its quickest size
+                _numpy_ml(fingers[:, 8 * first : 8 * (first + 4001)])
+
+        return work, count
+
+    jobs = _kernel_job(decoder, fingers, count), in_flowgraph, peer, peer_in_batches
+    *ours, numpy, batched = np.divide(speeds(*jobs), 1e6)
     yield Row("differential ml kernel / NumPy", "Msymbol/s", ours[0], numpy, 15)
     yield Row("the same in a flowgraph / NumPy", "Msymbol/s", ours[1], numpy, 6)
+    yield Row("  for scale: flowgraph / NumPy in batches", "Msymbol/s", ours[1], batched, 0)
 
 
 def _sphere_case(program: Path, n: int, hold: int) -> tuple[float, float]:
-    """n binary symbols through a random n x n channel, at an error rate near 1e-3."""
+    """n binary symbols through a random n x n channel, at an error rate near 1e-3.
+
+    IT++ runs in a bare loop, and ours in a flowgraph, with channels as tags. IT++ has no
+    way to keep a channel, so it factorises one that is held for each codeword again.
+    """
     count = 20_000 if hold == 1 else 100_000
     channels = RNG.standard_normal((count // hold, n, n)).astype(np.float32)
     sent = 2 * RNG.integers(2, size=(count // hold, hold, n)) - 1
@@ -115,14 +126,16 @@ def _sphere_case(program: Path, n: int, hold: int) -> tuple[float, float]:
         _csi_tag(hold * number, channel / code.scale)
         for number, channel in enumerate(channels)
     ]
+
+    def graph_to(*sink: Any) -> Any:
+        source = blocks.vector_source_f(heard.ravel().tolist(), False, n, tags)
+        return fed([], 0, [source, uwbstc.linear_ppm_decoder(code, 1, n), *sink])
+
+    decisions = blocks.vector_sink_b()  # not timed: it would also keep every tag
+    graph_to(decisions).run()
     ours, theirs = [], []
     for _ in range(RUNS):
-        source, sink = (
-            blocks.vector_source_f(heard.ravel().tolist(), False, n, tags),
-            blocks.vector_sink_b(),
-        )
-        graph = fed([], 0, [source, uwbstc.linear_ppm_decoder(code, 1, n), sink])
-        ours += speeds(lambda graph=graph: (graph.run, count), runs=1)
+        ours += speeds(lambda: (graph_to().run, count), runs=1)
         result = subprocess.run(
             [program, problem, *map(str, (n, count, hold))],
             env={"OPENBLAS_NUM_THREADS": "1"},
@@ -130,7 +143,7 @@ def _sphere_case(program: Path, n: int, hold: int) -> tuple[float, float]:
             check=True,
         )
         theirs.append(count / float(result.stderr))
-        assert bytes(sink.data()) == result.stdout, "the decisions differ"
+        assert bytes(decisions.data()) == result.stdout, "the decisions differ"
     return float(np.median(ours)), float(np.median(theirs))
 
 

@@ -35,6 +35,7 @@ add_library(uwbstc-kernel STATIC
     kernel/ppm/linear_ppm.cc
     kernel/ppm/pulse_rake.cc
     kernel/ppm/shift_costs.cc
+    kernel/ppm/small_matrices.cc
     kernel/ppm/soft_output.cc
     kernel/ppm/sphere_costs.cc
     kernel/ppm/sphere_decoder.cc

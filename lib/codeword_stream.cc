@@ -92,25 +92,38 @@ int codeword_stream::general_work(int noutput_items,
 // A tag that arrives on several antennas' ports counts once.
 void codeword_stream::collect_tags(int items)
 {
-    d_input_tags.clear();
-    std::vector<gr::tag_t> tags;
-    for (int port = 0; port < d_coder->input().ports; ++port) {
+    const auto by_offset = [](const gr::tag_t& one, const gr::tag_t& other) {
+        return one.offset < other.offset;
+    };
+    const auto read_port = [&](int port, std::vector<gr::tag_t>& tags) {
         get_tags_in_window(tags, port, 0, items);
-        const auto known = static_cast<std::ptrdiff_t>(d_input_tags.size());
+        const auto start = nitems_read(port);
         for (auto& tag : tags) {
-            tag.offset -= nitems_read(port);
-            const auto [first, last] = std::equal_range(d_input_tags.begin(),
-                                                        d_input_tags.begin() + known,
-                                                        tag,
-                                                        gr::tag_t::offset_compare);
+            tag.offset -= start;
+        }
+    };
+    // A tag is slow to copy, and sorting copies it even if it is in place.
+    const auto sort = [&] {
+        if (!std::is_sorted(d_input_tags.begin(), d_input_tags.end(), by_offset)) {
+            std::stable_sort(d_input_tags.begin(), d_input_tags.end(), by_offset);
+        }
+    };
+    read_port(0, d_input_tags);
+    sort();
+    std::vector<gr::tag_t> tags;
+    for (int port = 1; port < d_coder->input().ports; ++port) {
+        read_port(port, tags);
+        const auto known = static_cast<std::ptrdiff_t>(d_input_tags.size());
+        for (const auto& tag : tags) {
+            const auto [first, last] = std::equal_range(
+                d_input_tags.begin(), d_input_tags.begin() + known, tag, by_offset);
             if (std::none_of(first, last, [&](const gr::tag_t& other) {
                     return other.key == tag.key && pmt::equal(other.value, tag.value);
                 })) {
                 d_input_tags.push_back(tag);
             }
         }
-        std::stable_sort(
-            d_input_tags.begin(), d_input_tags.end(), gr::tag_t::offset_compare);
+        sort();
     }
 }
 
@@ -286,16 +299,16 @@ void codeword_stream::aim_at(const output_window& out)
 // The codeword's own items follow `lead` items of reference.
 void codeword_stream::place_tags(std::uint64_t start, int lead, std::uint64_t last)
 {
-    const auto place = [&](const gr::tag_t& tag, std::uint64_t index) {
+    const auto place = [&](gr::tag_t& tag, std::uint64_t index) {
+        tag.offset = std::min(start + index, last);
         for (int port = 0; port < d_coder->output().ports; ++port) {
-            add_item_tag(
-                port, std::min(start + index, last), tag.key, tag.value, tag.srcid);
+            add_item_tag(port, tag);
         }
     };
-    for (const auto& tag : d_carried_tags) {
+    for (auto& tag : d_carried_tags) {
         place(tag, 0);
     }
-    for (const auto& tag : d_codeword_tags) {
+    for (auto& tag : d_codeword_tags) {
         // What marks a burst's start, such as tx_time, belongs before its reference.
         const bool leads = d_first_codeword && tag.offset == 0;
         const auto within = tag.offset * d_coder->output().items / d_coder->input().items;

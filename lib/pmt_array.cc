@@ -9,31 +9,35 @@ namespace gr::uwbstc {
 namespace {
 
 template <class T>
-std::size_t append(kernel::shaped_array& array, const std::vector<T>& values)
+std::size_t append(kernel::shaped_array& array,
+                   const pmt::pmt_t& vector,
+                   const T* (*elements)(pmt::pmt_t, std::size_t&))
 {
+    std::size_t size = 0;
+    const T* values = elements(vector, size);
     const auto known = static_cast<std::ptrdiff_t>(array.values.size());
-    array.values.resize(known + values.size());
+    array.values.resize(known + size);
     std::transform(
-        values.begin(), values.end(), array.values.begin() + known, [](const T& value) {
+        values, values + size, array.values.begin() + known, [](const T& value) {
             return gr_complex(std::real(value), std::imag(value));
         });
-    return values.size();
+    return size;
 }
 
 //! Appends the numbers of a uniform vector, or of nested vectors, and gives their shape.
 std::vector<std::size_t> flatten(const pmt::pmt_t& value, kernel::shaped_array& array)
 {
     if (pmt::is_f32vector(value)) {
-        return { append(array, pmt::f32vector_elements(value)) };
+        return { append(array, value, pmt::f32vector_elements) };
     }
     if (pmt::is_f64vector(value)) {
-        return { append(array, pmt::f64vector_elements(value)) };
+        return { append(array, value, pmt::f64vector_elements) };
     }
     if (pmt::is_c32vector(value)) {
-        return { append(array, pmt::c32vector_elements(value)) };
+        return { append(array, value, pmt::c32vector_elements) };
     }
     if (pmt::is_c64vector(value)) {
-        return { append(array, pmt::c64vector_elements(value)) };
+        return { append(array, value, pmt::c64vector_elements) };
     }
     if (pmt::is_number(value) && !pmt::is_uint64(value)) {
         array.values.emplace_back(pmt::to_complex(value));

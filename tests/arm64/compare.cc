@@ -6,9 +6,10 @@
 #include "kernel/fec/viterbi.h"
 #include "kernel/ofdm/tone_vectors.h"
 #include "kernel/ppm/finger_vectors.h"
+#include "kernel/ppm/small_matrices.h"
 #include "kernel/sync/lag_sums.h"
 
-#include <Eigen/Core>
+#include <Eigen/LU>
 #include <hwy/targets.h>
 
 #include <cstdio>
@@ -18,6 +19,7 @@
 using namespace gr::uwbstc::kernel;
 using Eigen::ArrayXcf;
 using Eigen::ArrayXf;
+using Eigen::MatrixXd;
 
 namespace {
 
@@ -144,16 +146,73 @@ void check_dots(int size)
     expect_near(found, expected, "sliding_dots");
 }
 
-void check_sweep(int size)
+void check_circular_dots(int step)
 {
-    const Eigen::MatrixXd root = Eigen::MatrixXd::Random(size, size);
-    const auto identity = Eigen::MatrixXd::Identity(size, size);
-    const Eigen::MatrixXd matrix = root.lazyProduct(root.transpose()) + identity;
-    Eigen::MatrixXd swept = matrix;
-    for (int pivot = 0; pivot < size; ++pivot) {
-        vectors::sweep(swept.data(), size, pivot);
+    constexpr int turns = 7, count = 3; // groups of 4, 2 and 1
+    const int size = turns * step;
+    const Eigen::ArrayXXf blocks = Eigen::ArrayXXf::Random(size, 1 + count) / 2;
+    ArrayXf earlier = blocks.col(0).replicate(2, 1);
+    Eigen::ArrayXXf found(turns, count), expected(turns, count);
+    vectors::circular_dots(
+        &blocks(0, 1), count, size, step, earlier.data(), found.data());
+    for (int i = 0; i < count; ++i) {
+        const ArrayXf twice = blocks.col(i).replicate(2, 1);
+        for (int k = 0; k < turns; ++k) {
+            expected(k, i) =
+                (twice.segment((k + 1) * step, size) * blocks.col(i + 1)).sum();
+        }
     }
-    expect((swept.lazyProduct(matrix) + identity).norm() < 1e-9, "sweep");
+    expect_near(found, expected, "circular_dots");
+    expect((earlier == blocks.col(count).replicate(2, 1)).all(),
+           "circular_dots' last block");
+}
+
+void check_matrices(int size)
+{
+    const MatrixXd root = MatrixXd::Random(size, size);
+    for (const int columns : { 1, 2, 5 }) {
+        const MatrixXd right = MatrixXd::Random(size, columns);
+        MatrixXd product(size, columns);
+        vectors::multiply_matrices(
+            root.data(), right.data(), size, size, columns, product.data());
+        expect((product - root.lazyProduct(right)).norm() < 1e-9, "multiply_matrices");
+    }
+
+    const MatrixXd matrix =
+        root.lazyProduct(root.transpose()) + MatrixXd::Identity(size, size);
+    MatrixXd padded = MatrixXd::Zero(vectors::padded_size(size), size);
+    padded.topRows(size) = matrix;
+    Eigen::VectorXd pivots(size), values = padded.col(0);
+    vectors::factorise(padded.data(), size, 0, pivots.data());
+    const MatrixXd lower = padded.topRows(size).triangularView<Eigen::UnitLower>();
+    const MatrixXd scaled = lower * pivots.asDiagonal();
+    expect((scaled.lazyProduct(lower.transpose()) - matrix).norm() < 1e-9, "factorise");
+    vectors::substitute(padded.data(), size, values.data());
+    expect((lower.lazyProduct(values.head(size)) - matrix.col(0)).norm() < 1e-9,
+           "substitute");
+}
+
+// Each group must have the least error among those up to it, by their own inverse.
+void check_order(int groups, int group)
+{
+    const int size = groups * group;
+    const MatrixXd root = MatrixXd::Random(size, size);
+    const MatrixXd matrix = root.lazyProduct(root.transpose()) * 3 / size +
+                            0.04 * MatrixXd::Identity(size, size);
+    Eigen::MatrixXf padded = Eigen::MatrixXf::Zero(vectors::padded_size(size), size + 1);
+    padded.topLeftCorner(size, size) = matrix.cast<float>();
+    std::vector<int> order(groups), places;
+    vectors::order_by_error(padded.data(), groups, group, order.data());
+    for (const int last : order) {
+        for (int i = 0; i < group; ++i) {
+            places.push_back(last * group + i);
+        }
+        const Eigen::VectorXd errors =
+            MatrixXd(matrix(places, places)).inverse().diagonal();
+        const double least =
+            errors.reshaped(group, Eigen::AutoSize).colwise().sum().minCoeff();
+        expect(errors.tail(group).sum() < 1.001 * least, "order_by_error");
+    }
 }
 
 void check_lags(int steps)
@@ -242,8 +301,13 @@ int main()
             check_products(size);
             check_blocks(size);
             check_dots(size);
-            check_sweep(size);
+            check_circular_dots(size);
+            check_matrices(size);
             check_lags(size);
+        }
+        for (int groups = 2; groups <= 20; ++groups) {
+            check_order(groups, 1);
+            check_order(groups, 3);
         }
         check_noise();
         for (const auto* rate : { "1/3", "1/2", "5/8", "3/4" }) {

@@ -66,6 +66,18 @@ def test_ml_equals_exhaustive_search_in_noise(rng, p, m, dtype):
     np.testing.assert_array_equal(decoded, search(blocks_of(fingers, p, m), p, m))
 
 
+@pytest.mark.parametrize("chunk", [1, 7, 10**6])
+def test_ml_decides_the_same_in_batches_of_any_size(rng, chunk):
+    fingers = noise(rng, (2, 8 * 300, 4))
+    fingers[1, 8 * 100 + 3, 2] = 0
+    expected = search(blocks_of(fingers, 2, 4), 2, 4)
+    fingers[1, 8 * 100 + 3, 2] = np.nan
+    decoder = uwbstc.diff_ppm_decoder(2, 4, 2, 4)
+    decoded = run(decoder, fingers, np.uint8, chunk=chunk).data[0]
+    np.testing.assert_array_equal(decoded, expected)
+    assert decoder.faults() == {"invalid_samples": 1}
+
+
 @pytest.mark.parametrize(("p", "m"), SIZES)
 def test_peak_maximises_equation_44(rng, p, m):
     _, fingers = noisy_link(rng, p, m, np.float32, 1.5)

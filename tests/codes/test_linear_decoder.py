@@ -187,6 +187,31 @@ def test_independent_symbols_are_decided_without_a_search(rng, name, lags, needs
     assert (decoder.visited_nodes() > 0) == needs_search
 
 
+@pytest.mark.parametrize("hold", [1, 2])
+@pytest.mark.parametrize(("symbols", "fingers"), [(3, 3), (9, 9), (13, 13), (13, 4)])
+def test_a_channel_that_keeps_changing_equals_exhaustive_search(
+    rng, symbols, fingers, hold
+):
+    """With few fingers, a channel's first search is given up for one in a better order."""
+    dispersion = np.eye(symbols).reshape(symbols, 1, 1, symbols, 1)
+    code = uwbstc.dispersion_code(dispersion, amplitudes=2)
+    book = np.array(list(itertools.product((0, 1), repeat=symbols)))
+    channels = noise(rng, (100, fingers, symbols))
+    candidates = (2 * book - 1) @ channels.repeat(hold, axis=0).swapaxes(1, 2)
+    sent = rng.integers(len(book), size=len(candidates))
+    heard = candidates[np.arange(len(sent)), sent] + noise(rng, (len(sent), fingers))
+    best = ((candidates - heard[:, None]) ** 2).sum(axis=2).argmin(axis=1)
+    assert np.any(best != sent)
+
+    tags = [
+        (hold * i, "csi", np.float32(channel.ravel() / code.scale))
+        for i, channel in enumerate(channels)
+    ]
+    decoder = uwbstc.linear_ppm_decoder(code, 1, fingers)
+    decoded = run(decoder, np.float32([heard]), np.uint8, tags).data
+    np.testing.assert_array_equal(decoded.reshape(-1, symbols), book[best])
+
+
 def test_the_cap_bounds_the_search_and_gives_the_best_so_far(rng, capfd):
     code, csi = uwbstc.linear_code("position-combining", 4, 4, 2), noise(rng, (1, 1, 4))
     _, fingers = received(rng, code, csi, 1)

@@ -19,23 +19,22 @@ coherent_decoder::coherent_decoder(const finger_layout& layout,
                                    int alphabet,
                                    output_kind kind)
     : finger_decoder(layout, shape.slots(), shape.symbols, alphabet, kind),
-      d_shape(shape), d_codeword(layout.per_slot(), shape.slots()),
-      d_symbols(shape.symbols)
+      d_shape(shape),
+      d_csi_format{ "csi",
+                    "rx_antennas, fingers, tx_antennas",
+                    sizes({ layout.rx_antennas, layout.fingers, shape.tx_antennas }),
+                    shape.positions,
+                    layout.is_complex },
+      d_codeword(layout.per_slot(), shape.slots()), d_symbols(shape.symbols)
 {
     if (kind == output_kind::scores) {
         throw std::invalid_argument("only differential PPM has the output 'scores'");
     }
 }
 
-void coherent_decoder::set_csi(const shaped_array& array)
+void coherent_decoder::set_csi(shaped_array array)
 {
-    lag_array csi(
-        array,
-        { "csi",
-          "rx_antennas, fingers, tx_antennas",
-          sizes({ layout().rx_antennas, layout().fingers, d_shape.tx_antennas }),
-          d_shape.positions,
-          layout().is_complex });
+    lag_array csi(std::move(array), d_csi_format);
     prepare(csi, d_noise);
     d_csi = std::move(csi);
 }

@@ -32,7 +32,7 @@ class coherent_decoder : public finger_decoder
 {
 public:
     //! Both setters throw std::invalid_argument, and change nothing, for a bad array.
-    void set_csi(const shaped_array& array);
+    void set_csi(shaped_array array);
     void set_noise_correlation(const shaped_array& array);
 
     int process(const void* const* in, void* const* out) final;
@@ -56,6 +56,7 @@ protected:
 
 private:
     codeword_shape d_shape;
+    lag_array::format d_csi_format;
     std::optional<lag_array> d_csi;
     noise_model d_noise;
     Eigen::MatrixXf d_codeword;

@@ -225,26 +225,6 @@ void least_sums(
 #endif
 }
 
-void sweep(double* matrix, int size, int pivot)
-{
-    double* HWY_RESTRICT own = matrix + pivot * size;
-    const double scale = 1 / own[pivot];
-    for (int j = 0; j < size; ++j) {
-        if (const double share = scale * matrix[j * size + pivot];
-            j != pivot && share != 0) {
-            double* HWY_RESTRICT column = matrix + j * size;
-            for (int i = 0; i < size; ++i) {
-                column[i] -= share * own[i];
-            }
-            column[pivot] = share;
-        }
-    }
-    for (int i = 0; i < size; ++i) {
-        own[i] *= scale;
-    }
-    own[pivot] = -scale;
-}
-
 void collect_fingers(const sample* samples,
                      const float* pulse,
                      const int* offsets,
@@ -313,12 +293,6 @@ void least_sums(
     const double* table, int rows, int columns, const double* offsets, double* least)
 {
     HWY_DYNAMIC_DISPATCH(least_sums)(table, rows, columns, offsets, least);
-}
-
-HWY_EXPORT(sweep);
-void sweep(double* matrix, int size, int pivot)
-{
-    HWY_DYNAMIC_DISPATCH(sweep)(matrix, size, pivot);
 }
 
 HWY_EXPORT(collect_fingers);

@@ -53,7 +53,4 @@ constexpr int padded_rows(int rows)
 void least_sums(
     const double* table, int rows, int columns, const double* offsets, double* least);
 
-//! A step of Gauss-Jordan elimination. One for each pivot gives minus the inverse.
-void sweep(double* matrix, int size, int pivot);
-
 } // namespace gr::uwbstc::kernel::vectors

@@ -22,7 +22,7 @@ public:
     };
 
     //! Throws std::invalid_argument if the array does not have the format.
-    lag_array(const shaped_array& array, const format& expected);
+    lag_array(shaped_array array, const format& expected);
 
     int position_reach() const { return d_position_lags / 2; }
     int duration_reach() const { return d_duration_lags / 2; }
@@ -37,10 +37,22 @@ public:
             std::abs(durations) > duration_reach()) {
             return 0;
         }
+        return *find(row, column, positions, durations);
+    }
+
+    //! The same for lags within reach. The next row's value is row_step() further on.
+    const std::complex<float>*
+    find(int row, int column, int positions, int durations) const
+    {
         const auto entry = static_cast<std::size_t>(row) * d_columns + column;
-        return d_values[(entry * d_position_lags + position_reach() + positions) *
-                            d_duration_lags +
-                        duration_reach() + durations];
+        return &d_values[(entry * d_position_lags + position_reach() + positions) *
+                             d_duration_lags +
+                         duration_reach() + durations];
+    }
+
+    std::ptrdiff_t row_step() const
+    {
+        return std::ptrdiff_t{ d_columns } * d_position_lags * d_duration_lags;
     }
 
 private:

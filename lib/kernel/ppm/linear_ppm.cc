@@ -2,6 +2,7 @@
 #include "linear_ppm.h"
 
 #include "kernel/core/arguments.h"
+#include "small_matrices.h"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
@@ -21,6 +22,9 @@ constexpr double leakage = 1e-4;
 // count as dense if over one entry in so many is in use.
 constexpr int sparse_cost = 4;
 
+// Larger filters leave the cache, and Eigen's products, which work in blocks, take over.
+constexpr Eigen::Index most_cached_entries = 1 << 14;
+
 int checked_size(const std::string& name, std::size_t size, int most)
 {
     return checked_range(
@@ -39,7 +43,7 @@ codeword_shape checked_shape(const std::vector<std::size_t>& sizes)
              checked_size("symbols", sizes[3], most_columns) };
 }
 
-Eigen::MatrixXd checked_zeros(Eigen::Index rows, Eigen::Index columns)
+void check_responses(Eigen::Index rows, Eigen::Index columns)
 {
     if (rows * columns > most_response_entries) {
         throw std::invalid_argument(
@@ -47,7 +51,6 @@ Eigen::MatrixXd checked_zeros(Eigen::Index rows, Eigen::Index columns)
             " real fingers times " + std::to_string(columns) +
             " dimensions must be at most " + std::to_string(most_response_entries));
     }
-    return Eigen::MatrixXd::Zero(rows, columns);
 }
 
 class dispersion_encoder final : public coder
@@ -129,38 +132,57 @@ linear_detector::linear_detector(const codeword_shape& shape,
 }
 
 // What the fingers collect from each column of the code, in its codeword and after it.
-Eigen::MatrixXd linear_detector::responses(const linear_ppm_code& code,
-                                           const lag_array& csi) const
+void linear_detector::find_responses(const linear_ppm_code& code, const lag_array& csi)
 {
     const int positions = d_shape.positions;
-    const int durations =
-        d_shape.durations + (d_cancel_echoes ? csi.duration_reach() : 0);
+    const int later = d_cancel_echoes ? csi.duration_reach() : 0;
     const Eigen::Index fingers = d_layout.per_slot();
-    const Eigen::Index rows = fingers * durations * positions;
-    Eigen::MatrixXd all = checked_zeros(rows, code.matrix.cols());
-    const auto add_lag = [&](int k, int d) {
-        const Eigen::MatrixXd channel =
-            real_channel(csi, d_layout, d_shape.tx_antennas, k, d).cast<double>();
-        for (int column = 0; column < all.cols(); ++column) {
-            using pulse_iterator = Eigen::SparseMatrix<double>::InnerIterator;
-            for (pulse_iterator pulse(code.matrix, column); pulse; ++pulse) {
-                const auto slot = pulse.row() % d_shape.slots();
-                const auto m = slot % positions + k;
-                const auto t = slot / positions + d;
-                if (m >= 0 && m < positions && t >= 0 && t < durations) {
-                    all.col(column).segment((t * positions + m) * fingers, fingers) +=
-                        pulse.value() * channel.col(pulse.row() / d_shape.slots());
-                }
+    const Eigen::Index rows = fingers * d_shape.slots();
+    const auto columns = code.matrix.cols();
+    d_responses.setZero(rows, columns);
+    d_tails.setZero(fingers * later * positions, columns);
+
+    const auto add = [&](const sample* channel, double amplitude, double* to) {
+        const auto step = csi.row_step();
+        if (d_layout.is_complex) {
+            for (Eigen::Index i = 0; i < fingers; i += 2, channel += step) {
+                to[i] += amplitude * channel->real();
+                to[i + 1] += amplitude * channel->imag();
+            }
+        } else {
+            for (Eigen::Index i = 0; i < fingers; ++i, channel += step) {
+                to[i] += amplitude * channel->real();
             }
         }
     };
-    const int earliest = -std::min(csi.duration_reach(), d_shape.durations - 1);
-    for (int d = earliest; d <= std::min(csi.duration_reach(), durations - 1); ++d) {
-        for (int k = -csi.position_reach(); k <= csi.position_reach(); ++k) {
-            add_lag(k, d);
+    for (int column = 0; column < columns; ++column) {
+        for (Eigen::SparseMatrix<double>::InnerIterator pulse(code.matrix, column); pulse;
+             ++pulse) {
+            const int antenna = pulse.index() / d_shape.slots();
+            const int slot = pulse.index() % d_shape.slots();
+            if (!csi.has_lags()) {
+                add(csi.find(0, antenna, 0, 0),
+                    pulse.value(),
+                    &d_responses(slot * fingers, column));
+                continue;
+            }
+            const int duration = slot / positions;
+            const int position = slot % positions;
+            const int last_t =
+                std::min(duration + csi.duration_reach(), d_shape.durations + later - 1);
+            const int last_m = std::min(position + csi.position_reach(), positions - 1);
+            for (int t = std::max(0, duration - csi.duration_reach()); t <= last_t; ++t) {
+                for (int m = std::max(0, position - csi.position_reach()); m <= last_m;
+                     ++m) {
+                    const auto row = (t * positions + m) * fingers;
+                    add(csi.find(0, antenna, m - position, t - duration),
+                        pulse.value(),
+                        row < rows ? &d_responses(row, column)
+                                   : &d_tails(row - rows, column));
+                }
+            }
         }
     }
-    return all;
 }
 
 // What fingers that reach beyond the codeword collect from each pulse that may follow it.
@@ -183,7 +205,8 @@ Eigen::MatrixXd linear_detector::later_pulses(const lag_array& csi) const
     }
 
     const int fingers = d_layout.per_slot();
-    auto pulses = checked_zeros(fingers * d_shape.slots(), ahead * positions * antennas);
+    check_responses(fingers * d_shape.slots(), ahead * positions * antennas);
+    Eigen::MatrixXd pulses(fingers * d_shape.slots(), ahead * positions * antennas);
     for (int later = 0; later < ahead * positions; ++later) {
         for (int slot = 0; slot < d_shape.slots(); ++slot) {
             const int k = slot % positions - later % positions;
@@ -195,41 +218,79 @@ Eigen::MatrixXd linear_detector::later_pulses(const lag_array& csi) const
     return pulses;
 }
 
+// Later pulses are not decided yet, so they count as very strong noise (Woodbury).
+void linear_detector::suppress(const Eigen::MatrixXd& later,
+                               const std::optional<whitener>& noise,
+                               Eigen::MatrixXd& filters) const
+{
+    Eigen::MatrixXd weighted = later;
+    if (noise) {
+        noise->apply(weighted);
+    }
+    Eigen::MatrixXd gram = later.transpose() * weighted;
+    const double signal = filters.cwiseProduct(d_responses).colwise().sum().mean();
+    gram.diagonal().array() += leakage * std::max(signal, leakage * gram.trace());
+    const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
+    filters.noalias() -= weighted * shares;
+}
+
+void linear_detector::take_filters(const Eigen::MatrixXd& filters)
+{
+    Eigen::Index used = 0;
+    for (Eigen::Index j = 0; j < filters.cols() && sparse_cost * used <= filters.size();
+         ++j) {
+        used += (filters.col(j).array() != 0).count();
+    }
+    d_is_dense = sparse_cost * used > filters.size();
+    if (!d_is_dense) {
+        d_filters = filters.sparseView(0, 0);
+        d_gram = d_filters.transpose() * d_responses;
+        return;
+    }
+    d_dense_filters = filters.transpose();
+    if (filters.size() > most_cached_entries) {
+        d_gram.noalias() = d_dense_filters * d_responses;
+        return;
+    }
+    const auto size = static_cast<int>(filters.cols());
+    d_gram.resize(size, size);
+    vectors::multiply_matrices(d_dense_filters.data(),
+                               d_responses.data(),
+                               size,
+                               static_cast<int>(filters.rows()),
+                               size,
+                               d_gram.data());
+}
+
 void linear_detector::prepare(const linear_ppm_code& code,
                               const lag_array& csi,
                               const std::optional<whitener>& noise)
 {
-    const Eigen::MatrixXd all = responses(code, csi);
-    const Eigen::Index rows = d_layout.per_slot() * d_shape.slots();
-    Eigen::MatrixXd filters = all.topRows(rows);
-    if (noise) {
-        noise->apply(filters);
-    }
-    // Those pulses are not decided yet, so count them as very strong noise (Woodbury).
-    if (const auto later = later_pulses(csi); later.size() > 0) {
-        Eigen::MatrixXd weighted = later;
+    // What can throw comes first, so that a refused channel changes nothing.
+    const Eigen::Index durations =
+        d_shape.durations + (d_cancel_echoes ? csi.duration_reach() : 0);
+    check_responses(durations * d_shape.positions * d_layout.per_slot(),
+                    code.matrix.cols());
+    const Eigen::MatrixXd later = later_pulses(csi);
+
+    find_responses(code, csi);
+    if (noise || later.size() > 0) {
+        Eigen::MatrixXd filters = d_responses;
         if (noise) {
-            noise->apply(weighted);
+            noise->apply(filters);
         }
-        Eigen::MatrixXd gram = later.transpose() * weighted;
-        const double signal =
-            filters.cwiseProduct(all.topRows(rows)).colwise().sum().mean();
-        gram.diagonal().array() += leakage * std::max(signal, leakage * gram.trace());
-        const Eigen::MatrixXd shares = gram.llt().solve(later.transpose() * filters);
-        filters.noalias() -= weighted * shares;
-    }
-    d_is_dense = sparse_cost * (filters.array() != 0).count() > filters.size();
-    if (d_is_dense) {
-        d_dense_filters = filters.transpose();
-        d_search.prepare(d_dense_filters * all.topRows(rows));
+        if (later.size() > 0) {
+            suppress(later, noise, filters);
+        }
+        take_filters(filters);
     } else {
-        d_filters = filters.sparseView(0, 0);
-        d_search.prepare(d_filters.transpose() * all.topRows(rows));
+        take_filters(d_responses);
     }
-    d_tails = all.bottomRows(all.rows() - rows);
+    d_search.prepare(d_gram);
     // Echoes that are under way keep the channel that they were sent on.
-    d_echoes.conservativeResizeLike(
-        Eigen::VectorXd::Zero(std::max(d_echoes.size(), d_tails.rows())));
+    if (d_echoes.size() < d_tails.rows()) {
+        d_echoes.conservativeResizeLike(Eigen::VectorXd::Zero(d_tails.rows()));
+    }
 }
 
 bool linear_detector::decide(const Eigen::MatrixXf& codeword,
@@ -239,7 +300,15 @@ bool linear_detector::decide(const Eigen::MatrixXf& codeword,
     d_received = Eigen::VectorXf::Map(codeword.data(), codeword.size()).cast<double>();
     const auto arrived = std::min(d_echoes.size(), d_received.size());
     d_received.head(arrived) -= d_echoes.head(arrived);
-    if (d_is_dense) {
+    if (d_is_dense && d_dense_filters.size() <= most_cached_entries) {
+        d_matched.resize(d_dense_filters.rows());
+        vectors::multiply_matrices(d_dense_filters.data(),
+                                   d_received.data(),
+                                   static_cast<int>(d_matched.size()),
+                                   static_cast<int>(d_received.size()),
+                                   1,
+                                   d_matched.data());
+    } else if (d_is_dense) {
         d_matched.noalias() = d_dense_filters * d_received;
     } else {
         d_matched.noalias() = d_filters.transpose() * d_received;

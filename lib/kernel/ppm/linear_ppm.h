@@ -57,8 +57,12 @@ public:
     std::uint64_t visited_nodes() const { return d_search.visited_nodes(); }
 
 private:
-    Eigen::MatrixXd responses(const linear_ppm_code& code, const lag_array& csi) const;
+    void find_responses(const linear_ppm_code& code, const lag_array& csi);
     Eigen::MatrixXd later_pulses(const lag_array& csi) const;
+    void suppress(const Eigen::MatrixXd& later,
+                  const std::optional<whitener>& noise,
+                  Eigen::MatrixXd& filters) const;
+    void take_filters(const Eigen::MatrixXd& filters);
 
     codeword_shape d_shape;
     constellation d_points;
@@ -67,6 +71,8 @@ private:
     double d_reach;
     sphere_decoder d_search;
 
+    Eigen::MatrixXd d_responses; // H
+    Eigen::MatrixXd d_gram;
     Eigen::SparseMatrix<double> d_filters; // a matched filter per column of the code
     Eigen::MatrixXd d_dense_filters; // transposed, and used in their place if mostly full
     bool d_is_dense = false;

@@ -54,7 +54,7 @@ bool sphere_decoder::search_costs(const Eigen::VectorXd& matched,
                                   std::uint8_t* symbols,
                                   float* costs)
 {
-    bool is_complete = solve(matched, symbols);
+    bool is_complete = search_in_best_order(matched, symbols);
     note_neighbours(matched, symbols);
     is_complete = is_complete && explore(d_symbols - 1, 0);
     for (int level = 0; level < d_symbols; ++level) {

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sphere_decoder.h"
 
-#include "finger_vectors.h"
 #include "kernel/core/arguments.h"
+#include "kernel/core/pick.h"
+#include "small_matrices.h"
 
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace gr::uwbstc::kernel {
 namespace {
@@ -20,10 +22,15 @@ constexpr double typical_snr = 25;
 // Of the ridge. No pivot is under the ridge itself, unless rounding has put it there.
 constexpr double least_pivot = 1e-6;
 
+// Nodes per symbol, after which a search has cost about as much as the best order does.
+constexpr int hasty_nodes = 4;
+// They count towards the cap, so it must be this many times more.
+constexpr int least_cap_ratio = 100;
+
 // Eigen's own routines allocate, and are slow to start at these sizes.
 double dot(const double* one, const double* other, Eigen::Index size)
 {
-    return std::inner_product(one, one + size, other, 0.0);
+    return std::inner_product(one + 1, one + size, other + 1, *one * *other);
 }
 
 } // namespace
@@ -32,9 +39,11 @@ sphere_decoder::sphere_decoder(int symbols, const constellation& points, int max
     : d_symbols(symbols), d_points(points),
       d_max_nodes(
           checked_range("max_nodes", max_nodes, 1, std::numeric_limits<int>::max())),
-      d_order(symbols), d_places(symbols * points.dimensions),
+      d_order(symbols), d_levels(symbols), d_places(symbols * points.dimensions),
       d_reciprocals(d_places.size()), d_amplitudes(points.size()),
-      d_columns(points.size()), d_residuals(symbols * points.dimensions, symbols),
+      d_columns(points.size()),
+      d_residuals(Eigen::MatrixXd::Zero(vectors::padded_size(symbols * points.dimensions),
+                                        symbols)),
       d_costs(points.size(), symbols), d_path(symbols), d_best_path(symbols)
 {
     for (int symbol = 0; symbol < points.size(); ++symbol) {
@@ -46,7 +55,7 @@ sphere_decoder::sphere_decoder(int symbols, const constellation& points, int max
 bool sphere_decoder::is_separable(const Eigen::MatrixXd& gram) const
 {
     const int size = d_points.dimensions;
-    const double negligible = least_coupling * gram.diagonal().maxCoeff();
+    const double negligible = least_coupling * d_energies.maxCoeff();
     for (int k = 1; k < d_symbols; ++k) {
         if (gram.block(0, k * size, k * size, size).cwiseAbs().maxCoeff() > negligible) {
             return false;
@@ -57,37 +66,81 @@ bool sphere_decoder::is_separable(const Eigen::MatrixXd& gram) const
 
 // Any alpha > 0 is exact. The quickest is the noise variance over a dimension's mean
 // square, but the noise is not known.
-double sphere_decoder::ridge_for(const Eigen::MatrixXd& gram) const
+double sphere_decoder::ridge_for_search() const
 {
-    const double noise_variance = gram.diagonal().mean() / typical_snr;
-    const double mean_square = std::max(1.0, (std::pow(d_points.amplitudes, 2) - 1) / 3);
+    const double noise_variance = d_mean_energy / typical_snr;
+    const double mean_square =
+        std::max(1.0, (d_points.amplitudes * d_points.amplitudes - 1.0) / 3);
     return noise_variance * d_points.dimensions / mean_square;
 }
 
-// As V-BLAST does: of the symbols left, search the one with the least estimation error.
-void sphere_decoder::order_symbols(const Eigen::MatrixXd& gram)
+// Counting, unlike sorting, has no branches to mispredict.
+void sphere_decoder::order_by_energy()
 {
     const int size = d_points.dimensions;
-    auto& errors = d_upper; // negated
-    errors = gram;
-    errors.diagonal().array() += d_ridge;
-    const int rows = d_symbols * size;
-    for (int pivot = 0; pivot < rows; ++pivot) {
-        vectors::sweep(errors.data(), rows, pivot);
-    }
-    const auto error_of = [&](int k) {
-        return -errors.diagonal().segment(k * size, size).sum();
-    };
-    std::iota(d_order.begin(), d_order.end(), 0);
-    for (auto end = d_order.end(); end != d_order.begin() + 1; --end) {
-        const auto best = std::min_element(d_order.begin(), end, [&](int a, int b) {
-            return error_of(a) < error_of(b);
-        });
-        for (int pivot = *best * size; pivot < (*best + 1) * size; ++pivot) {
-            vectors::sweep(errors.data(), rows, pivot);
-            errors.row(pivot).setZero(); // it is known from here on
+    for (int k = 0; k < d_symbols; ++k) {
+        const double energy = d_energies[k * size]; // its first dimension stands for all
+        int level = 0;
+        for (int other = 0; other < k; ++other) {
+            const int is_stronger = d_energies[other * size] <= energy ? 1 : 0;
+            level += is_stronger;
+            d_levels[other] += 1 - is_stronger;
         }
-        std::iter_swap(best, end - 1);
+        d_levels[k] = level;
+    }
+    for (int k = 0; k < d_symbols; ++k) {
+        d_order[d_levels[k]] = k;
+    }
+}
+
+// Any order is exact, so single precision will do.
+void sphere_decoder::order_by_error()
+{
+    const int size = d_points.dimensions;
+    const int rows = d_symbols * size;
+    const double scale = 1 / (d_mean_energy + d_ridge);
+    d_errors.setZero(vectors::padded_size(rows), rows + 1);
+    for (int j = 0; j < rows; ++j) {
+        std::transform(&d_gram(0, j),
+                       &d_gram(0, j) + rows,
+                       &d_errors(0, j),
+                       [&](double value) { return static_cast<float>(scale * value); });
+        d_errors(j, j) = static_cast<float>(scale * (d_gram(j, j) + d_ridge));
+    }
+    vectors::order_by_error(d_errors.data(), d_symbols, size, d_order.data());
+}
+
+void sphere_decoder::factorise()
+{
+    const int size = d_points.dimensions;
+    const int rows = d_symbols * size;
+    for (int level = 0; level < d_symbols; ++level) {
+        for (int i = 0; i < size; ++i) {
+            d_places[level * size + i] = d_order[level] * size + i;
+        }
+    }
+    if (d_lower.size() == 0) {
+        d_lower.setZero(vectors::padded_size(rows), rows);
+        d_upper = d_lower;
+    }
+    for (int j = 0; j < rows; ++j) {
+        const double* from = &d_gram(0, d_places[j]);
+        pick(from, &d_places[j], rows - j, &d_lower(j, j));
+        d_lower(j, j) += d_ridge;
+    }
+    vectors::factorise(d_lower.data(), rows, least_pivot * d_ridge, d_reciprocals.data());
+    d_reciprocals = d_reciprocals.cwiseSqrt();
+    for (int i = 0; i < rows; ++i) {
+        const double root = d_upper(i, i) = d_reciprocals[i];
+        for (int j = i + 1; j < rows; ++j) {
+            d_upper(i, j) = root * d_lower(j, i);
+        }
+    }
+    d_reciprocals = d_reciprocals.cwiseInverse();
+    for (int first = 0; first < rows; first += size) {
+        for (int j = first; j < first + size; ++j) {
+            d_energies[j] = dot(&d_upper(first, j), &d_upper(first, j), j - first + 1);
+        }
     }
 }
 
@@ -101,29 +154,9 @@ void sphere_decoder::prepare(const Eigen::MatrixXd& gram)
     }
     d_gram = gram;
     d_is_tabulated = false;
-    d_ridge = ridge_for(gram);
-    order_symbols(gram);
-
-    const int size = d_points.dimensions;
-    const int rows = d_symbols * size;
-    for (int i = 0; i < rows; ++i) {
-        d_places[i] = d_order[i / size] * size + i % size;
-    }
-    d_upper.setZero();
-    for (int j = 0; j < rows; ++j) {
-        double* column = &d_upper(0, j);
-        for (int i = 0; i < j; ++i) {
-            column[i] =
-                (gram(d_places[i], d_places[j]) - dot(&d_upper(0, i), column, i)) *
-                d_reciprocals[i];
-        }
-        column[j] = std::sqrt(
-            std::max(gram(d_places[j], d_places[j]) + d_ridge - dot(column, column, j),
-                     least_pivot * d_ridge));
-        d_reciprocals[j] = 1 / column[j];
-        d_energies[j] = dot(column + j - j % size, column + j - j % size, size);
-    }
-    d_lower = d_upper.transpose();
+    d_ridge = ridge_for_search();
+    d_is_new = true;
+    d_has_best_order = false;
 }
 
 // The papers' symbol-by-symbol rules, with the energy term that overlap makes necessary.
@@ -150,31 +183,53 @@ bool sphere_decoder::solve(const Eigen::VectorXd& matched, std::uint8_t* symbols
         solve_separately(matched, symbols);
         return true;
     }
+    const int budget = hasty_nodes * d_symbols;
+    if (!std::exchange(d_is_new, false) || least_cap_ratio * budget > d_max_nodes) {
+        return search_in_best_order(matched, symbols);
+    }
+    order_by_energy();
+    factorise();
+    return search(matched, budget, symbols) ||
+           search_in_best_order(matched, symbols, budget);
+}
+
+bool sphere_decoder::search_in_best_order(const Eigen::VectorXd& matched,
+                                          std::uint8_t* symbols,
+                                          int spent_nodes)
+{
+    d_is_new = false;
+    if (!std::exchange(d_has_best_order, true)) {
+        order_by_error();
+        factorise();
+    }
+    // Whatever the cap, it reaches one codeword.
+    return search(matched, std::max(d_max_nodes - spent_nodes, d_symbols), symbols);
+}
+
+bool sphere_decoder::search(const Eigen::VectorXd& matched,
+                            int max_nodes,
+                            std::uint8_t* symbols)
+{
     // Forward substitution for R' target = z, after which the cost is |Rx - target|^2.
     const int rows = static_cast<int>(d_places.size());
     double* target = &d_residuals(0, d_symbols - 1);
-    for (int i = 0; i < rows; ++i) {
-        target[i] = matched[d_places[i]];
-    }
-    for (int i = 0; i < rows; ++i) {
-        const double value = target[i] *= d_reciprocals[i];
-        const double* column = &d_lower(0, i);
-        for (int j = i + 1; j < rows; ++j) {
-            target[j] -= value * column[j];
-        }
-    }
+    pick(matched.data(), d_places.data(), rows, target);
+    vectors::substitute(d_lower.data(), rows, target);
+    Eigen::ArrayXd::Map(target, rows) *= d_reciprocals.array();
     d_best_cost = infinity;
-    d_last_node = d_visited + std::max(d_max_nodes, d_symbols); // enough for one codeword
-    const bool is_complete = descend(d_symbols - 1, 0);
+    d_last_node = d_visited + max_nodes;
+    const bool is_complete = d_points.dimensions == 1 ? descend<1>(d_symbols - 1, 0)
+                                                      : descend<0>(d_symbols - 1, 0);
     for (int level = 0; level < d_symbols; ++level) {
         symbols[d_order[level]] = static_cast<std::uint8_t>(d_best_path[level]);
     }
     return is_complete;
 }
 
+template <int known_size>
 void sphere_decoder::score_children(int level, double cost)
 {
-    const int size = d_points.dimensions;
+    const int size = known_size > 0 ? known_size : d_points.dimensions;
     const int first = level * size;
     const double* residual = &d_residuals(first, level);
     const double largest = d_amplitudes[d_points.amplitudes - 1];
@@ -191,9 +246,12 @@ void sphere_decoder::score_children(int level, double cost)
     }
 }
 
+template void sphere_decoder::score_children<0>(int level, double cost);
+
+template <int known_size>
 bool sphere_decoder::descend(int level, double cost)
 {
-    score_children(level, cost);
+    score_children<known_size>(level, cost);
     double* costs = &d_costs(0, level);
     for (;;) {
         int child = 0;
@@ -217,7 +275,7 @@ bool sphere_decoder::descend(int level, double cost)
         }
         costs[child] = infinity;
         subtract_child(level, child);
-        if (!descend(level - 1, child_cost)) {
+        if (!descend<known_size>(level - 1, child_cost)) {
             return false;
         }
     }

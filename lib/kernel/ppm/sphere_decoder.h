@@ -21,6 +21,10 @@ namespace gr::uwbstc::kernel {
  * the search fixes one symbol at each level, depth first and the cheapest first (Schnorr
  * and Euchner). It leaves a branch that costs as much as the best codeword so far.
  *
+ * The order of the symbols changes only the search's length. V-BLAST's is best, but takes
+ * longer to find than a typical search. So a new G is first tried with the strongest
+ * symbols first, and gets that order only for a long search or a second codeword.
+ *
  * For soft output a second search keeps the least cost of each value of each symbol, and
  * leaves a branch that can lower none of them (Studer and Boelcskei's single tree
  * search). Small codes use a codeword_table instead.
@@ -30,7 +34,6 @@ class sphere_decoder
 public:
     sphere_decoder(int symbols, const constellation& points, int max_nodes);
 
-    //! Orders the symbols and factorises G.
     void prepare(const Eigen::MatrixXd& gram);
 
     //! Returns false if the search was cut short, with the best symbols so far.
@@ -53,9 +56,17 @@ public:
 
 private:
     bool is_separable(const Eigen::MatrixXd& gram) const;
-    double ridge_for(const Eigen::MatrixXd& gram) const;
-    void order_symbols(const Eigen::MatrixXd& gram);
+    double ridge_for_search() const;
+    void order_by_energy();
+    void order_by_error();
     void solve_separately(const Eigen::VectorXd& matched, std::uint8_t* symbols);
+    void factorise();
+    bool search(const Eigen::VectorXd& matched, int max_nodes, std::uint8_t* symbols);
+    bool search_in_best_order(const Eigen::VectorXd& matched,
+                              std::uint8_t* symbols,
+                              int spent_nodes = 0);
+    //! A `known_size` other than 0 is the symbols' dimensions, and unrolls their loops.
+    template <int known_size = 0>
     void score_children(int level, double cost);
     void subtract_child(int level, int child)
     {
@@ -64,10 +75,12 @@ private:
         const double* column = &d_upper(0, first + d_columns[child]);
         const double* residual = &d_residuals(0, level);
         double* next = &d_residuals(0, level - 1);
-        for (int i = 0; i < first; ++i) {
-            next[i] = residual[i] - amplitude * column[i];
+        for (int i = 0; i < first; i += 4) { // the columns are padded
+            Eigen::Vector4d::Map(next + i) = Eigen::Vector4d::Map(residual + i) -
+                                             amplitude * Eigen::Vector4d::Map(column + i);
         }
     }
+    template <int known_size>
     bool descend(int level, double cost);
 
     void
@@ -86,12 +99,16 @@ private:
 
     bool d_separable = true;
     Eigen::VectorXd d_energies; // of each dimension; in a search, within its own level
+    bool d_is_new = false;      // G has had no search yet
+    bool d_has_best_order = false;
     double d_ridge = 0;
-    std::vector<int> d_order;  // the symbol at each level; the last is searched first
-    std::vector<int> d_places; // the same for each dimension
-    Eigen::MatrixXd d_upper;   // R, with R'R = G + alpha I in that order
-    Eigen::MatrixXd d_lower;   // R'
-    std::vector<double> d_reciprocals; // of its diagonal
+    std::vector<int> d_order;      // the symbol at each level; the last is searched first
+    std::vector<int> d_levels;     // of each symbol
+    std::vector<int> d_places;     // the same for each dimension
+    Eigen::MatrixXd d_upper;       // R, with R'R = G + alpha I in that order; padded
+    Eigen::MatrixXd d_lower;       // R', over its diagonal; padded
+    Eigen::VectorXd d_reciprocals; // of that diagonal
+    Eigen::MatrixXf d_errors;      // room for ordering the symbols
 
     std::vector<double> d_amplitudes; // of each point
     std::vector<int> d_columns;
