@@ -9,16 +9,16 @@
 namespace gr::uwbstc {
 
 /*!
- * Whether some input is exhausted for good. The scheduler never says so: it just stops
- * the block, and whatever the block still holds is lost.
+ * Whether some input has no more than `left` items to come. The scheduler never says so:
+ * it just stops the block, and whatever the block still holds is lost.
  */
-inline bool input_has_ended(const gr::block& block)
+inline bool input_has_ended(const gr::block& block, int left = 0)
 {
     const auto detail = block.detail();
     for (int port = 0; port < detail->ninputs(); ++port) {
         const auto reader = detail->input(port);
         const gr::thread::scoped_lock guard(*reader->mutex());
-        if (reader->done() && reader->items_available() == 0) {
+        if (reader->done() && reader->items_available() <= left) {
             return true;
         }
     }

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from flowgraph import connected, finish, noise, run
-from gnuradio import uwbstc
+from gnuradio import blocks, uwbstc
 from gnuradio.uwbstc import _native
 from gnuradio.uwbstc.burst._deframing import Deframer
 from gnuradio.uwbstc.burst._schemes import SCHEMES
@@ -149,3 +149,88 @@ def test_tones_and_jammers_alone_give_no_packet():
     heard = run(faults, list(np.zeros((2, 10**6), np.complex64)), np.complex64).data
     deframer = Deframer(None, 2)
     assert not [*deframer.feed(heard), *deframer.finish()] and not deframer.counts
+
+
+def on_antennas(rng, bursts, delays, gains=1, deviation=0.01):
+    mixing = np.exp(2j * np.pi * rng.random((len(delays), len(bursts))))
+    rows = np.pad(mixing @ bursts, ((0, 0), (0, max(delays))))
+    rows = np.array([np.roll(row, delay) for row, delay in zip(rows, delays, strict=True)])
+    return np.complex64(
+        np.reshape(gains, (-1, 1)) * rows + deviation * noise(rng, rows.shape, complex)
+    )
+
+
+def short_bursts(count):
+    return bursts_of(uwbstc.link_settings(), uwbstc.pattern_packets(count, 20)).data
+
+
+def deframed(rows, settings=None):
+    deframer = Deframer(settings, len(rows))
+    deframer.restart(0, 0, is_continuous=True)
+    return [*deframer.feed(rows), *deframer.finish()]
+
+
+@pytest.mark.parametrize("skew", [30, 1000, 4000, 9000])
+def test_a_header_that_comes_again_is_a_new_packet(rng, skew):
+    packets = deframed(on_antennas(rng, np.tile(short_bursts(5), 4), [0, skew]))
+    assert [found.sequence for found in packets if found.is_intact] == [*range(5)] * 4
+    assert {len(found.antennas) for found in packets} == {2 if skew < 9000 else 1}
+
+
+def test_antennas_that_cannot_read_a_header_alone_are_joined_all_the_same(rng):
+    bursts = short_bursts(40)
+    aligned, apart = (
+        deframed(on_antennas(rng, bursts, delays, deviation=0.3))
+        for delays in ([0] * 4, [0, 1333, 2666, 4000])
+    )
+    assert len(intact(deframed(on_antennas(rng, bursts, [0], deviation=0.3)))) < 3
+    numbers = [found.sequence for found in apart]
+    assert numbers == sorted(set(numbers))
+    assert len(intact(apart)) >= len(intact(aligned)) - 4 > 30
+
+
+def test_the_first_packet_too_comes_from_the_better_of_antennas_too_far_apart(rng):
+    packets = deframed(on_antennas(rng, short_bursts(6), [0, 6000], [0.1, 1], 0.02))
+    assert [(found.sequence, found.antennas) for found in packets] == [
+        (n, (1,)) for n in range(6)
+    ]
+
+
+@pytest.mark.parametrize(("delays", "gains"), [([0, 30], 1), ([0, 0], [1, 0])])
+def test_a_lone_packet_waits_for_no_other_antenna(rng, delays, gains):
+    deframer = Deframer(None, 2)
+    for burst in np.hsplit(short_bursts(4), 4):
+        assert len(intact(deframer.feed(on_antennas(rng, burst, delays, gains)))) == 1
+
+
+def test_a_recordings_last_pdu_is_not_lost_in_waiting_for_a_dead_antenna(rng, tmp_path):
+    on_antennas(rng, short_bursts(3), [0, 0], [1, 0]).T.tofile(tmp_path / "raw")
+    listener, store = uwbstc.receiver(None, 2), blocks.message_debug()
+    graph = connected(
+        [uwbstc.recording_source(tmp_path / "raw", 2, interleaved=2), listener]
+    )
+    graph.msg_connect((listener, "pdus"), (store, "store"))
+    finish(graph)
+    assert store.num_messages() == 3
+
+
+@pytest.mark.parametrize("width", [0.002, 0.02, 0.1])
+def test_a_narrowband_jammer_is_left_out_too(rng, width):
+    rows = on_antennas(rng, short_bursts(60), [0, 0], [1, 0], 0.05)
+    spectrum = noise(rng, rows.shape[1], complex)
+    spectrum[np.abs(np.fft.fftfreq(len(spectrum)) - 0.2) > width / 2] = 0
+    rows[1] += 40 * np.fft.ifft(spectrum) / np.fft.ifft(spectrum).std()
+    packets = deframed(rows)
+    assert len(intact(packets)) == 60 and sum(1 in p.antennas for p in packets) <= 2
+
+
+@pytest.mark.parametrize("spacing", [0.0003, 0.0007, 0.002, 0.2])
+def test_tones_may_lie_close_and_the_stream_may_begin_with_a_burst(rng, spacing):
+    bursts, good = short_bursts(1), 0
+    for _ in range(30):
+        rows = on_antennas(rng, bursts, [0, 0], deviation=0.05)
+        for frequency in rng.uniform(-0.45, 0.05) + spacing * np.arange(3):
+            cycles = frequency * np.arange(rows.shape[1]) + rng.random((2, 1))
+            rows += 0.7 * np.exp(2j * np.pi * cycles)
+        good += len(intact(deframed(rows)))
+    assert good >= 29

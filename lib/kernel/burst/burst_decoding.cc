@@ -52,6 +52,15 @@ signal_map front_signals(workspace& space, const arrival& heard, int length)
 
 } // namespace
 
+void burst_report::drop_payload()
+{
+    kind.clear();
+    finger_delays.clear();
+    for (const char* name : { "tones", "fingers", "chips" }) {
+        signals.erase(name);
+    }
+}
+
 burst_decoding::burst_decoding(const burst_plan& plan, arrival heard, bool is_acquired)
     : d_heard(std::move(heard)), d_is_acquired(is_acquired),
       d_payload_start(
@@ -148,13 +157,9 @@ void burst_decoding::conclude(const burst_plan& plan)
     report.rx_skews = d_heard.place.skews;
     report.tx_skews = estimators::transmit_skews(burst.responses, burst.tx_antennas);
     for (const int q : burst.antennas) {
-        if (const auto& tones = d_heard.place.tones[q];
-            tones.size() > report.tones.size()) {
-            report.tones.resize(tones.size());
-            std::transform(tones.begin(),
-                           tones.end(),
-                           report.tones.begin(),
-                           [](const auto& tone) { return tone.frequency; });
+        if (auto own = distinct_frequencies(d_heard.place.tones[q]);
+            own.size() > report.tones.size()) {
+            report.tones = std::move(own);
         }
     }
     if (plan.keep_signals) {

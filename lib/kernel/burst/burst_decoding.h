@@ -10,6 +10,9 @@ struct burst_report {
     //! The delays of `profile`, and the place of the first path among them.
     static constexpr int profile_length = 128, profile_lead = 16;
 
+    //! Leaves what was known before the payload was read.
+    void drop_payload();
+
     std::string kind; //!< that of its header, if the payload was read
     std::string data;
     bool is_intact = false;

@@ -85,8 +85,8 @@ std::vector<arrival> burst_search::acquire_groups(workspace& space)
     const auto probe =
         d_seen.position + preamble_detector::length - preamble_detector::period;
     for (int q = 0; q < plan.rx_antennas && d_guess == 0; ++q) {
-        space.window.copy(q, probe, space.tones.size(), space.tones.input());
-        d_place.tones[q] = space.tones.find();
+        space.window.copy(q, probe, space.tones.size(), {}, space.probe.data());
+        d_place.tones[q] = space.tones.find(space.probe.data());
         d_suspects[q] = space.tones.suspects();
     }
     const auto samples = space.window.heard(d_place, window);

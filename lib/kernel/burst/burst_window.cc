@@ -9,13 +9,18 @@ stretch burst_place::needed(stretch window) const
     return { window.first + *least, window.end + *most };
 }
 
-void burst_window::copy(int antenna, std::int64_t first, int count, sample* to) const
+void burst_window::copy(int antenna,
+                        std::int64_t first,
+                        int count,
+                        const std::vector<steady_tone>& tones,
+                        sample* to) const
 {
     const auto end = first + count;
     const auto from = std::clamp(std::max<std::int64_t>(d_held.first, 0), first, end);
     const auto until = std::clamp(d_held.end, from, end);
     std::fill(to, to + (from - first), 0.0F);
     d_store.copy(antenna, from, static_cast<int>(until - from), to + (from - first));
+    cancel_tones(tones, static_cast<int>(until - from), to + (from - first));
     std::fill(to + (until - first), to + count, 0.0F);
 }
 
@@ -31,8 +36,11 @@ sample_span burst_window::heard(const burst_place& place, stretch window)
     sample_span span{ {}, window.first, count };
     sample* row = rows_for(place.skews.size(), count);
     for (std::size_t q = 0; q < place.skews.size(); ++q, row += count) {
-        copy(static_cast<int>(q), window.first + place.skews[q], count, row);
-        cancel_tones(place.tones[q], count, row);
+        copy(static_cast<int>(q),
+             window.first + place.skews[q],
+             count,
+             place.tones[q],
+             row);
         span.antennas.push_back(row);
     }
     return span;
@@ -60,8 +68,7 @@ sample_span burst_window::corrected(const burst_place& place,
                                first >= std::max<std::int64_t>(d_held.first, 0) &&
                                first + count <= d_held.end;
         if (!is_direct) {
-            copy(q, first, count, row);
-            cancel_tones(place.tones[q], count, row);
+            copy(q, first, count, place.tones[q], row);
         }
         auto gain = first_turn * double{ burst.scales[i] };
         for (int n = 0; n < count;) {

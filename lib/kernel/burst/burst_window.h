@@ -27,7 +27,12 @@ public:
     //! The store is known to hold these positions. Any others read as 0.
     void allow(stretch held) { d_held = held; }
 
-    void copy(int antenna, std::int64_t first, int count, sample* to) const;
+    //! One antenna, without these tones.
+    void copy(int antenna,
+              std::int64_t first,
+              int count,
+              const std::vector<steady_tone>& tones,
+              sample* to) const;
 
     //! Of every antenna.
     sample_span heard(const burst_place& place, stretch window);

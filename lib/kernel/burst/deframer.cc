@@ -47,7 +47,7 @@ void deframer::append(const std::vector<const sample*>& rows, int count, bool ma
     results.invalid_values += unusable;
     // Packets that have begun keep the other half, so that some always get through.
     if (may_drop && d_store.held() > d_store.capacity() / 2) {
-        results.dropped_packets += std::exchange(sightings, {}).size();
+        d_sequencer.drop(std::exchange(sightings, {}));
     }
     d_sequencer.arrive(sightings, d_finder.settled(), d_store.end());
     serve(lock);
@@ -120,6 +120,12 @@ reception deframer::take()
 {
     const held_lock lock(d_mutex);
     return std::exchange(d_sequencer.results, {});
+}
+
+bool deframer::is_waiting()
+{
+    const held_lock lock(d_mutex);
+    return d_sequencer.is_waiting();
 }
 
 std::int64_t deframer::lag()

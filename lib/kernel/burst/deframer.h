@@ -44,6 +44,10 @@ public:
 
     reception take();
 
+    //! Whether a packet that has arrived will come out only with more samples, or at
+    //! finish().
+    bool is_waiting();
+
     //! How far the workers are behind, in samples.
     std::int64_t lag();
 

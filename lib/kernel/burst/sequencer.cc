@@ -45,19 +45,38 @@ void sequencer::close()
 void sequencer::advance()
 {
     collect_searches();
-    while (const auto found = d_matcher.next(searched())) {
-        combine(*found);
+    while (!d_matched || admit(*d_matched)) {
+        d_matched.reset();
+        auto found = d_matcher.next(searched());
+        if (!found) {
+            break;
+        }
+        d_matched = combine(std::move(*found));
     }
-    while (d_admitted < d_bursts.size() && admit(d_bursts[d_admitted])) {
-        ++d_admitted;
-    }
-    while (d_admitted > 0 && conclude(d_bursts.front())) {
+    while (!d_bursts.empty() && conclude(d_bursts.front())) {
         d_bursts.pop_front();
-        --d_admitted;
     }
     const auto first = d_bursts.empty() ? oldest() : d_bursts.front().heard.sighted;
     while (!d_interruptions.empty() && d_interruptions.front().sighted <= first) {
         d_interruptions.pop_front();
+    }
+}
+
+bool sequencer::is_waiting() const
+{
+    return std::any_of(d_unmatched.begin(), d_unmatched.end(), [](const auto& named) {
+        return named.second.link != nullptr;
+    });
+}
+
+// Antennas that lie apart sight one packet several times.
+void sequencer::drop(const std::vector<sighting>& sightings)
+{
+    const auto all = skews();
+    const bool is_apart = *std::max_element(all.begin(), all.end()) > 0;
+    for (const auto& seen : sightings) {
+        results.dropped_packets +=
+            !is_apart || (seen.antennas & d_matcher.leaders()).any() ? 1 : 0;
     }
 }
 
@@ -88,8 +107,8 @@ std::int64_t sequencer::oldest() const
     if (!d_unmatched.empty()) {
         first = std::min(first, d_unmatched.begin()->second.sighted);
     }
-    if (d_admitted < d_bursts.size()) {
-        first = std::min(first, d_bursts[d_admitted].heard.sighted);
+    if (d_matched) {
+        first = std::min(first, d_matched->match[0].sighted);
     }
     first -= burst_search::lead + sounding::lags;
     const auto work = tasks.oldest();
@@ -141,6 +160,7 @@ void sequencer::collect_searches()
                             heard.found.start,
                             heard.antennas,
                             heard.header ? heard.header->fields : "",
+                            heard.samples,
                             heard.found.signal / heard.found.noise *
                                 static_cast<float>(heard.antennas.count()),
                             patience });
@@ -149,15 +169,12 @@ void sequencer::collect_searches()
     }
 }
 
-void sequencer::combine(const antenna_matcher::match& found)
+sequencer::burst sequencer::combine(antenna_matcher::match found)
 {
     std::vector<arrival> parts;
-    parts.reserve(found.entries.size());
-    for (const auto& entry : found.entries) {
+    parts.reserve(found.size());
+    for (const auto& entry : found) {
         parts.push_back(std::move(d_unmatched.extract(entry.number).mapped()));
-    }
-    if (!found.is_new) {
-        return;
     }
     std::iter_swap(parts.begin(),
                    std::min_element(parts.begin(),
@@ -183,7 +200,7 @@ void sequencer::combine(const antenna_matcher::match& found)
     if (parts.size() > 1 && !whole.header) {
         tasks.add(search = std::make_shared<burst_search>(d_plan, whole));
     }
-    d_bursts.push_back({ std::move(whole), parts.size() == 1, search, {} });
+    return { std::move(whole), parts.size() == 1, std::move(found), search, {} };
 }
 
 //! Counts a burst, and begins its decoding. Returns false if that must wait.
@@ -204,6 +221,9 @@ bool sequencer::admit(burst& packet)
     if (!find_link(heard)) {
         return false;
     }
+    if (!d_matcher.accept(packet.match, heard.header ? heard.header->fields : "")) {
+        return true;
+    }
     ++results.detections;
     if (heard.link) {
         ++results.good_headers;
@@ -222,6 +242,7 @@ bool sequencer::admit(burst& packet)
         packet.decoding = std::make_shared<burst_decoding>(
             d_plan, std::move(whole), packet.is_acquired);
         tasks.add(packet.decoding);
+        d_bursts.push_back(std::move(packet));
     }
     return true;
 }
@@ -229,12 +250,10 @@ bool sequencer::admit(burst& packet)
 //! Returns false if it is not yet known what becomes of the packet.
 bool sequencer::conclude(burst& packet)
 {
-    if (!packet.decoding) {
-        return true;
-    }
     const auto& heard = packet.heard;
     auto& work = *packet.decoding;
-    if (!work.is_cancelled &&
+    // Its first step gives what a dump has of a cut packet.
+    if (!work.is_cancelled && work.has_begun &&
         (is_interrupted(heard) ||
          (!work.is_done && tasks.is_starved(work) && d_settled == forever))) {
         tasks.cancel(packet.decoding);
@@ -251,7 +270,7 @@ bool sequencer::conclude(burst& packet)
         ++results.cut_packets;
     }
     if (work.is_cancelled || is_spoilt) {
-        report.kind.clear();
+        report.drop_payload();
     }
     if (!report.kind.empty() || !report.signals.empty()) {
         results.reports.push_back(std::move(report));

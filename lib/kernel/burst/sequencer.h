@@ -66,15 +66,22 @@ public:
 
     std::vector<std::int64_t> skews() const { return d_matcher.skews(); }
 
+    //! Whether a packet waits for more samples, in case other antennas have it too.
+    bool is_waiting() const;
+
+    //! Counts sightings that nobody has time for.
+    void drop(const std::vector<sighting>& sightings);
+
     task_queue tasks;
     reception results;
 
 private:
-    //! One packet, on all its antennas. It has either task, and at first perhaps neither.
+    //! One packet, on all its antennas.
     struct burst {
         arrival heard;
         bool is_acquired;
-        std::shared_ptr<burst_search> search;
+        antenna_matcher::match match;
+        std::shared_ptr<burst_search> search; // if no antenna read the header alone
         std::shared_ptr<burst_decoding> decoding;
         bool is_cut = false;
     };
@@ -88,7 +95,7 @@ private:
     std::int64_t searched() const;
     bool find_link(arrival& heard);
     void collect_searches();
-    void combine(const antenna_matcher::match& found);
+    burst combine(antenna_matcher::match found);
     bool admit(burst& packet);
     bool conclude(burst& packet);
     bool is_interrupted(const arrival& heard) const;
@@ -102,8 +109,8 @@ private:
     antenna_matcher d_matcher;
     std::map<std::int64_t, arrival> d_unmatched; // by the matcher's numbers
     std::int64_t d_arrivals = 0;
+    std::optional<burst> d_matched; // the next to be admitted
     std::deque<burst> d_bursts;
-    std::size_t d_admitted = 0; // the first so many of them
     std::deque<interruption> d_interruptions;
 
     std::deque<std::pair<std::string, std::shared_ptr<payload_link>>>

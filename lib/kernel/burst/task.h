@@ -16,6 +16,7 @@ public:
 
     // Only a task_queue's lock may guard these, so a step does not touch them.
     stretch needs{};
+    bool has_begun = false;
     bool is_done = false;
     bool is_cancelled = false;
 };

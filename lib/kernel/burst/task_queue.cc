@@ -43,6 +43,7 @@ task_queue::handle task_queue::take()
 void task_queue::put_back(const handle& work, const std::optional<stretch>& needs)
 {
     remove_from(d_running, work);
+    work->has_begun = true;
     if (needs && !work->is_cancelled) {
         work->needs = *needs;
         add(work);

@@ -39,6 +39,7 @@ public:
     //! It spans the sounding and the header, whose spectra are flat. A PPM payload has
     //! lines of its own.
     tone_finder tones{ 2048 };
+    std::vector<sample> probe = std::vector<sample>(tones.size());
 
 private:
     std::map<int, sounding_finder> d_finders;

@@ -31,9 +31,13 @@ std::vector<sighting> burst_finder::scan(const sample_span& samples)
 {
     for (std::size_t q = 0; q < d_antennas.size(); ++q) {
         auto& state = d_antennas[q];
+        const auto before = d_sightings.size();
         for (bool goes_on = true; goes_on;) {
             const auto done = state.detector.position() - samples.first;
             goes_on = advance(state, samples.antennas[q] + done, samples.count - done);
+        }
+        for (auto i = before; i < d_sightings.size(); ++i) {
+            d_sightings[i].antennas.set(q);
         }
     }
     std::sort(
@@ -52,6 +56,9 @@ std::vector<sighting> burst_finder::scan(const sample_span& samples)
             d_sightings.begin(), end, [](const auto& one, const auto& other) {
                 return one.quality < other.quality;
             }));
+        for (auto other = d_sightings.begin(); other != end; ++other) {
+            found.back().antennas |= other->antennas;
+        }
         d_sightings.erase(d_sightings.begin(), end);
     }
     return found;
@@ -65,8 +72,7 @@ bool burst_finder::advance(antenna& state, const sample* samples, std::int64_t c
         if (count < d_glance.size()) {
             return false;
         }
-        std::copy_n(samples, d_glance.size(), d_glance.input());
-        const auto rough = d_glance.find(least_tone_share);
+        const auto rough = d_glance.peaks(samples, least_tone_share);
         const auto add_share = [](float sum, const steady_tone& tone) {
             return sum + tone.share;
         };
@@ -76,8 +82,7 @@ bool burst_finder::advance(antenna& state, const sample* samples, std::int64_t c
             if (count < d_look.size()) {
                 return false;
             }
-            std::copy_n(samples, d_look.size(), d_look.input());
-            state.tones = d_look.find();
+            state.tones = d_look.find(samples);
         }
         state.next_look += interval;
     }
@@ -90,7 +95,9 @@ bool burst_finder::advance(antenna& state, const sample* samples, std::int64_t c
         return false;
     }
     d_cleaned.assign(samples - period, samples + cleaned_piece);
-    cancel_tones(state.tones, period + cleaned_piece, d_cleaned.data());
+    const int before_stream = state.detector.position() == 0 ? period : 0;
+    cancel_tones(
+        state.tones, period + cleaned_piece - before_stream, &d_cleaned[before_stream]);
     state.detector.scan(&d_cleaned[period], cleaned_piece, d_sightings);
     return true;
 }

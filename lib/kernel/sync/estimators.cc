@@ -88,13 +88,25 @@ Eigen::MatrixXcf sounder::responses(const Eigen::MatrixXcf& samples, double freq
 {
     fill_turns(0, -frequency, span(), d_turns.data());
     Eigen::MatrixXcf found(d_lags, samples.cols() * d_filters.cols());
+    Eigen::VectorXf spectrum(span());
+    d_narrowness.resize(samples.cols());
     for (Eigen::Index q = 0; q < samples.cols(); ++q) {
-        std::copy_n(samples.col(q).data(), span(), d_forward.input());
-        vectors::multiply(d_turns.data(), span(), d_forward.input());
+        vectors::correct(
+            samples.col(q).data(), 0, d_turns.data(), 1, span(), d_forward.input());
         d_forward.execute();
+        spectrum.setZero();
+        vectors::add_norms(d_forward.output(), span(), spectrum.data());
+        const float scale =
+            1 / std::max(spectrum.sum(), std::numeric_limits<float>::min());
+        d_narrowness[q] =
+            (scale * spectrum).squaredNorm() * static_cast<float>(span()) / 2;
         for (Eigen::Index p = 0; p < d_filters.cols(); ++p) {
-            std::copy_n(d_forward.output(), span(), d_backward.input());
-            vectors::multiply(d_filters.col(p).data(), span(), d_backward.input());
+            vectors::correct(d_forward.output(),
+                             0,
+                             d_filters.col(p).data(),
+                             1,
+                             span(),
+                             d_backward.input());
             d_backward.execute();
             std::copy_n(
                 d_backward.output(), d_lags, found.col(q * d_filters.cols() + p).data());

@@ -46,12 +46,17 @@ public:
     //! From span() samples, a row per lag, and a column for each of the Q x P links.
     Eigen::MatrixXcf responses(const Eigen::MatrixXcf& samples, double frequency);
 
+    //! For each antenna of those samples: 1 for white noise, and 1 / b for noise in a
+    //! share b of the band.
+    const Eigen::VectorXf& narrowness() const { return d_narrowness; }
+
 private:
     int d_lags;
     transform d_forward;
     transform d_backward;
     Eigen::MatrixXcf d_filters;
     Eigen::VectorXcf d_turns;
+    Eigen::VectorXf d_narrowness;
 };
 
 struct delay_profile {

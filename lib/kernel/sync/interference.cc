@@ -37,10 +37,26 @@ tone_finder::tone_finder(int size)
     }
 }
 
-std::vector<steady_tone> tone_finder::find(float least_share)
+std::vector<steady_tone> tone_finder::find(const sample* samples)
+{
+    auto tones = peaks(samples);
+    if (tones.empty()) {
+        return tones;
+    }
+    std::vector<sample> left(samples, samples + size());
+    for (auto latest = tones; !latest.empty() && tones.size() < most_tones;) {
+        cancel_tones(latest, size(), left.data());
+        latest = peaks(left.data());
+        tones.insert(tones.end(), latest.begin(), latest.end());
+    }
+    tones.resize(std::min(tones.size(), most_tones));
+    return tones;
+}
+
+std::vector<steady_tone> tone_finder::peaks(const sample* samples, float least_share)
 {
     const int bins = size(), groups = bins / group_bins;
-    vectors::multiply(d_window.data(), bins, d_transform.input());
+    vectors::correct(samples, 0, d_window.data(), 1, bins, d_transform.input());
     d_transform.execute();
     const sample* spectrum = d_transform.output();
     auto powers = Eigen::ArrayXf::Map(d_power.data(), bins);
@@ -135,6 +151,21 @@ std::vector<steady_tone> confirmed_tones(const std::vector<suspected_tone>& susp
         }
     }
     return tones;
+}
+
+std::vector<double> distinct_frequencies(const std::vector<steady_tone>& tones)
+{
+    constexpr double notch = 2 * M_PI / tone_reach;
+    std::vector<double> frequencies;
+    for (const auto& tone : tones) {
+        const auto is_near = [&](double other) {
+            return std::abs(tone.frequency - other) < notch;
+        };
+        if (std::none_of(frequencies.begin(), frequencies.end(), is_near)) {
+            frequencies.push_back(tone.frequency);
+        }
+    }
+    return frequencies;
 }
 
 void cancel_tones(const std::vector<steady_tone>& tones, int count, sample* samples)

@@ -25,20 +25,21 @@ struct suspected_tone {
 class tone_finder
 {
 public:
-    static constexpr std::size_t most_tones = 8;
+    static constexpr std::size_t most_tones = 12;
 
     //! \param size of the FFT: a power of two, from 256
     explicit tone_finder(int size);
 
     int size() const { return d_transform.size(); }
 
-    //! Where size() samples go, before each find().
-    sample* input() { return d_transform.input(); }
+    //! Those of one spectrum of size() samples, the strongest first. DC is no tone.
+    std::vector<steady_tone> peaks(const sample* samples, float least_share = 0);
 
-    //! The strongest first. DC is no tone.
-    std::vector<steady_tone> find(float least_share = 0);
+    //! The same, and then those of what cancelling them leaves, as close tones make one
+    //! peak.
+    std::vector<steady_tone> find(const sample* samples);
 
-    //! What else the latest find() saw.
+    //! What else the latest spectrum had.
     const std::vector<suspected_tone>& suspects() const { return d_suspects; }
 
 private:
@@ -56,6 +57,9 @@ private:
 std::vector<steady_tone> confirmed_tones(const std::vector<suspected_tone>& suspects,
                                          const sample* silence,
                                          int count);
+
+//! Without those that only widen the notch of an earlier one.
+std::vector<double> distinct_frequencies(const std::vector<steady_tone>& tones);
 
 //! The samples on each side of one that tell the tones' amplitudes there.
 constexpr int tone_reach = 1024;

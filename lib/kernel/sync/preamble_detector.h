@@ -3,16 +3,20 @@
 
 #include "lag_sums.h"
 
+#include <bitset>
 #include <optional>
 #include <vector>
 
 namespace gr::uwbstc::kernel {
 
+using antenna_set = std::bitset<8>;
+
 //! What may be a preamble.
 struct sighting {
-    std::int64_t position; //!< of its start, to about a period; or four periods off
-    double frequency;      //!< in radians per sample, less a multiple of pi / period
-    float quality;         //!< near signal / (signal + noise)
+    std::int64_t position;  //!< of its start, to about a period; or four periods off
+    double frequency;       //!< in radians per sample, less a multiple of pi / period
+    float quality;          //!< near signal / (signal + noise)
+    antenna_set antennas{}; //!< that had it, as a burst_finder gives them
 };
 
 /*!

@@ -51,7 +51,9 @@ float sounding::best_share() const
 {
     float best = 0;
     for (const auto& heard : antennas) {
-        best = std::max(best, heard.share);
+        best = std::max(best,
+                        heard.share - clear_deviations *
+                                          (heard.deviation - floor_deviation(*this)));
     }
     return best;
 }
@@ -61,9 +63,17 @@ std::vector<antenna_set> sounding::groups() const
     const float least =
         std::max(least_sounded_share, clear_deviations * floor_deviation(*this));
     std::vector<int> left;
-    for (std::size_t q = 0; q < antennas.size(); ++q) {
-        if (antennas[q].share > least && antennas[q].level > least_level) {
-            left.push_back(static_cast<int>(q));
+    // If interference leaves every antenna in doubt, they are all that there is.
+    for (const bool is_strict : { true, false }) {
+        for (std::size_t q = 0; q < antennas.size(); ++q) {
+            const auto& heard = antennas[q];
+            if (heard.share > least && heard.level > least_level &&
+                (!is_strict || heard.share > clear_deviations * heard.deviation)) {
+                left.push_back(static_cast<int>(q));
+            }
+        }
+        if (!left.empty()) {
+            break;
         }
     }
     std::vector<antenna_set> found;
@@ -88,7 +98,7 @@ bool sounding::is_faint(int antenna, int first) const
 {
     return antennas[antenna].level > least_level &&
            excess(*this, antennas[antenna], first).sum() >
-               faint_deviations * floor_deviation(*this);
+               faint_deviations * antennas[antenna].deviation;
 }
 
 sounding_finder::sounding_finder(const Eigen::MatrixXcf& sequences)
@@ -154,6 +164,8 @@ sounding_finder::at(const sample_span& samples, std::int64_t position, double fr
             static_cast<float>(d_length);
         const auto shares = excess(found, own, own.first);
         own.share = shares.sum();
+        own.deviation =
+            floor_deviation(found) * std::sqrt(std::max(1.0F, d_sounder.narrowness()[q]));
         const auto start = static_cast<float>(window_start(own.first));
         const auto delays = Eigen::ArrayXf::LinSpaced(
             shares.size(), start, start + sounding::echo_samples - 1);

@@ -5,11 +5,7 @@
 #include "preamble_detector.h"
 #include "sample_span.h"
 
-#include <bitset>
-
 namespace gr::uwbstc::kernel {
-
-using antenna_set = std::bitset<8>;
 
 //! What each receive antenna, by itself, has of a preamble's sounding.
 struct sounding {
@@ -26,8 +22,11 @@ struct sounding {
         float level;           //!< the power of its samples
         float share;           //!< of that, what the sounding explains
         float centre;          //!< the mean delay
+        float
+            deviation; //!< of a share that is only chance. A narrowband jammer raises it
     };
 
+    //! Of any antenna, less what a narrowband jammer may have added to it.
     float best_share() const;
 
     //! The antennas that clearly have it, in groups that have it at the same time.

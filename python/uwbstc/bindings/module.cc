@@ -20,7 +20,10 @@ PYBIND11_MODULE(_native, module)
     bind_channel(module);
 
     // What the Python blocks need to know and GNU Radio's bindings do not tell.
-    module.def("input_has_ended", &gr::uwbstc::input_has_ended);
+    module.def("input_has_ended",
+               &gr::uwbstc::input_has_ended,
+               py::arg("block"),
+               py::arg("left") = 0);
     module.def("owner_count",
                [](gr::block& block) { return block.weak_from_this().use_count(); });
 

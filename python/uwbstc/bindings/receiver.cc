@@ -122,22 +122,27 @@ void bind_matcher(py::module& module)
                 unsigned antennas,
                 text header,
                 float snr) {
+                 constexpr int length = 3500, patience = 1 << 20;
                  matcher.add({ start,
                                start,
                                start,
                                antennas,
                                header,
+                               header.empty() ? 0 : length,
                                snr,
-                               2 * antenna_matcher::most_skew });
+                               patience });
              })
         .def("take", [](antenna_matcher& matcher, std::int64_t settled) {
             std::vector<std::vector<std::int64_t>> packets;
             while (const auto found = matcher.next(settled)) {
-                if (found->is_new) {
-                    auto& starts = packets.emplace_back();
-                    for (const auto& entry : found->entries) {
-                        starts.push_back(entry.start);
-                    }
+                std::vector<std::int64_t> starts;
+                std::string header;
+                for (const auto& entry : *found) {
+                    starts.push_back(entry.start);
+                    header = std::max(header, entry.header);
+                }
+                if (matcher.accept(*found, header)) {
+                    packets.push_back(starts);
                 }
             }
             return packets;
@@ -181,6 +186,7 @@ void bind_receiver(py::module& module)
         .def("finish", &deframer::finish, without_gil())
         .def("rest", &deframer::rest, without_gil())
         .def("take", &take_results)
+        .def("is_waiting", &deframer::is_waiting)
         .def("lag", &deframer::lag)
         .def("skews", &deframer::skews);
 }

@@ -57,8 +57,7 @@ void bind_estimators(py::module& module)
     module.def(
         "find_tones", [](const c_array<sample>& row, const c_array<sample>& silence) {
             tone_finder finder(static_cast<int>(row.size()));
-            std::copy_n(row.data(), row.size(), finder.input());
-            auto tones = finder.find();
+            auto tones = finder.find(row.data());
             const auto faint = confirmed_tones(
                 finder.suspects(), silence.data(), static_cast<int>(silence.size()));
             tones.insert(tones.end(), faint.begin(), faint.end());

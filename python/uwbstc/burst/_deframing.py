@@ -132,6 +132,10 @@ class Deframer:
         """Ends the workers' threads, until more samples come."""
         self._native.rest()
 
+    def is_waiting(self) -> bool:
+        """Whether a packet waits for samples, in case a late antenna has it too."""
+        return self._native.is_waiting()
+
     def lag(self) -> int:
         """The samples that wait for the workers."""
         return self._native.lag()

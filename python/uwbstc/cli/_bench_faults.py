@@ -11,6 +11,7 @@ from ..burst._deframing import packet
 from ..link._receiver import receiver
 
 _KEPT = 101  # packets, whose median is shown
+_CERTAIN_SKEW = 64  # samples; fading does not move a first path so far
 _LEAST_TX_SKEW = 0.5  # samples
 
 
@@ -18,7 +19,7 @@ class BenchFaults:
     """A listener for packets."""
 
     def __init__(self) -> None:
-        self._packets = self._with_tones = 0
+        self._packets = self._with_tones = self._with_skews = 0
         self._tones: tuple[float, ...] = ()
         self._tx_skews: deque[tuple[float, ...]] = deque(maxlen=_KEPT)
         self._left_out: Counter[int] = Counter()
@@ -26,6 +27,7 @@ class BenchFaults:
     def __call__(self, found: packet) -> None:
         self._packets += 1
         self._tx_skews.append(found.tx_skews)
+        self._with_skews += any(found.skews)
         if found.tones:
             self._with_tones += 1
             self._tones = found.tones
@@ -36,7 +38,7 @@ class BenchFaults:
         """Only what holds for most packets, as noise can mimic each of these once."""
         skews = block.skews()
         for antenna, skew in enumerate(skews):
-            if skew:
+            if skew >= _CERTAIN_SKEW or (skew and 2 * self._with_skews > self._packets):
                 yield f"receive skew: antenna {antenna} is {skew} samples late"
         is_too_far = max(skews) > _native.antenna_matcher.most_skew
         cause = "is too far from the others" if is_too_far else "has no signal"
@@ -44,10 +46,9 @@ class BenchFaults:
             if 2 * count > self._packets:
                 yield f"receive antenna {antenna} {cause}: {count} packets did without it"
         rows = [row for row in self._tx_skews if len(row) == len(self._tx_skews[-1])]
-        for antenna, delay in enumerate(np.median(rows, axis=0) if rows else []):
-            if delay >= _LEAST_TX_SKEW:
-                late = f"antenna {antenna} is {delay:.1f} samples late"
-                yield f"transmit skew, with the channel's delays: {late}"
+        if rows and np.any((delays := np.median(rows, axis=0)) >= _LEAST_TX_SKEW):
+            listed = ", ".join(f"{delay:.1f}" for delay in delays).replace("nan", "silent")
+            yield f"transmit skew, with the paths' own delays: {listed} samples"
         if 2 * self._with_tones > self._packets:
             frequencies = ", ".join(map(shown, sorted(self._tones)))
             yield f"steady tones were cancelled at {frequencies}"

@@ -3,6 +3,7 @@
 
 import itertools
 import os
+import time
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -161,9 +162,15 @@ class receiver(PythonBlock):
         if has_news:
             self._read(input_items, count)
         is_busy = deframer.wait(0 if has_news else _WAIT_SECONDS)
+        if not (is_busy or self._real_time) and deframer.is_waiting():
+            if _native.input_has_ended(self.gateway, count):
+                self._take(deframer.finish())
+            else:
+                is_busy = True
+                time.sleep(0 if has_news else _WAIT_SECONDS)
         self._take(deframer.results())
-        # The scheduler calls a sink only while it has input, so one sample stays behind
-        # until the workers' results have been delivered.
+        # The scheduler calls a sink only while it has input, and it ends the blocks that
+        # take our PDUs before it stops us. So one sample stays until they have them all.
         self._held = int(is_busy)
         self.consume_each(count - self._held)
         return 0
@@ -183,6 +190,9 @@ class receiver(PythonBlock):
                 self._take(deframer.finish())
                 deframer.restart(tag.offset, _seconds(tag.value), is_continuous=True)
             elif pmt.is_real(tag.value) and 0 < pmt.to_double(tag.value) < np.inf:
+                while deframer.wait(_WAIT_SECONDS):  # earlier packets keep the earlier rate
+                    pass
+                self._take(deframer.results())
                 deframer.sample_rate = pmt.to_double(tag.value)
         self._take(deframer.feed([port[start:count] for port in ports]))
 
@@ -255,9 +265,9 @@ def _described(settings: link_settings) -> tuple[Any, Any]:
     return pmt.intern(settings.scheme), pmt.to_pmt(values)
 
 
-def _seconds(time: Any) -> float:
+def _seconds(value: Any) -> float:
     try:
-        seconds, fraction = pmt.to_python(time)
+        seconds, fraction = pmt.to_python(value)
         return float(seconds + fraction)
     except (TypeError, ValueError):
         return 0.0
