@@ -87,6 +87,13 @@ def test_curves_are_compared_only_where_both_reach():
     assert implementation_loss(ebn0_db, np.tile([0, 0, 0, 9], (len(ebn0_db), 1))) is None
 
 
+def test_steps_that_leap_over_the_fall_claim_no_precision():
+    loss = implementation_loss(
+        np.array([0.0, 5]), np.array([[0, 0, 0, 900], [900, 0, 0, 0]])
+    )
+    assert loss.low <= -5 and loss.high >= 5
+
+
 @pytest.mark.parametrize(
     "heard, slip, gaps, is_unbroken, faults",
     [

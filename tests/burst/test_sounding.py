@@ -89,6 +89,14 @@ def test_a_weak_link_and_the_antennas_skews_are_kept():
     np.testing.assert_allclose(values / values[0, 0], taps.sum(axis=2), atol=0.003)
 
 
+def test_a_receive_antenna_that_is_far_behind_keeps_its_delay():
+    radio = uwbstc.radio_faults(2, delays=[0, 700])
+    air, settings = channel(2, 2, "awgn"), uwbstc.link_settings()
+    found = packets_over(air, settings, 30, 1, [radio], tail=1000)[0]
+    peaks = np.abs(sounding_of(found).response()).argmax(axis=2)
+    assert (peaks - peaks[0, 0]).tolist() == [[0, 0], [700, 700]]
+
+
 def test_at_a_low_snr_the_noise_and_the_stated_error_are_right():
     air, settings = channel(2, 1, "exponential"), uwbstc.link_settings()
     soundings = [*map(sounding_of, packets_over(air, settings, 10, 40))]

@@ -139,7 +139,8 @@ def _emulate(arguments: argparse.Namespace, folder: Folder, flags: dict[str, Any
     channel = channel_from(air, plan.tx_antennas, sample_rate_from(arguments))
     is_constant = np.array_equal(channel.response(0).taps, channel.response(1).taps)
     air.channel_models = {}  # the workers need not be sent a file's taps twice
-    radios = partial(_radios, air, channel, plan.curves[0].settings)
+    weakest = min(plan.curves, key=lambda curve: curve.power)  # all have its power
+    radios = partial(_radios, air, channel, weakest.settings)
     emulator = Emulator(channel, arguments.doppler is not None or is_constant, radios)
     is_exponential = arguments.faults or arguments.delay_spread is not None
     conditions = {"channel": "exponential" if is_exponential else "cm2"} | flags

@@ -87,7 +87,7 @@ def send(arguments: argparse.Namespace) -> int:
     for name in given(arguments, ANTENNAS | RECEIVER | RX_SIDE):
         complain(f"{option(name)} has no effect on the sending half")
     tuning, schedule = _sending_tuning(arguments, plan), Schedule(plan)
-    with Station(arguments.radio, _widest(plan)) as station:
+    with _station(arguments) as station:
         sink = open_side(station, tuning, True, _widest(plan))
         prepare(station)
         sender = _sender(arguments, plan, station, sink)
@@ -152,6 +152,12 @@ def _check_for_half(arguments: argparse.Namespace, plan: Plan) -> None:
                 f"the headers of {curve.label} do not hold all its settings, so it needs "
                 "both ends in one process"
             )
+
+
+def _station(arguments: argparse.Namespace) -> Station:
+    """A virtual radio's SNR is that of --scheme at full level, as in other commands."""
+    settings = settings_from(arguments) if arguments.scheme else link_settings()
+    return Station(arguments.radio, settings, arguments.rx_radio or "")
 
 
 def _widest(plan: Plan) -> link_settings:
@@ -221,7 +227,7 @@ def _loop(arguments: argparse.Namespace, folder: Folder) -> None:
     if arguments.rx_radio:
         driver_of(arguments.rx_radio)
         listening = replace(listening, ppm=0.0)  # it corrects the one against the other
-    with Station(arguments.radio, _widest(plan), arguments.rx_radio or "") as station:
+    with _station(arguments) as station:
         sink = open_side(station, sending, True, _widest(plan))
         source = open_side(station, listening, False)
         prepare(station)
@@ -243,7 +249,7 @@ def _listen(arguments: argparse.Namespace, folder: Folder) -> Listener:
     antennas, seconds = antennas_from(arguments, "rx"), seconds_from(arguments)
     own = replace(receiver_from(arguments), rx_antennas=antennas)
     tuning = tuning_from(arguments, antennas, prefix="rx_")
-    with Station(arguments.radio, settings_from(arguments)) as station:
+    with _station(arguments) as station:
         source = open_side(station, tuning, False)
         prepare(station)
         rate, facts = source.tuned().sample_rate, {"listener": radio_facts(source)}

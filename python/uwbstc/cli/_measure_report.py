@@ -100,7 +100,9 @@ def _print_table(results: list[Result]) -> None:
 
 def _loss_text(result: Result) -> str:
     if loss := result.loss:
-        return f"{loss.value:+.2f} dB ({loss.low:+.2f} to {loss.high:+.2f})"
+        return "{:+.2f} dB ({:+.2f} to {:+.2f})".format(
+            *(round(x, 2) + 0 for x in loss[:3])
+        )
     rates = [point.measured.per.value for point in result.placed if point.measured]
     if not rates:
         return "unknown: nothing was heard"

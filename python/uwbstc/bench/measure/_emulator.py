@@ -4,6 +4,7 @@
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,10 @@ class Emulator:
 
 
 def emulate(
-    emulator: Emulator, folder: Folder, workers: Workers, progress: Callable[[], None]
+    emulator: Emulator,
+    folder: Folder,
+    workers: Workers,
+    progress: Callable[[], Any] = lambda: None,
 ) -> None:
     """Until the folder's plan is complete."""
     plan = folder.plan

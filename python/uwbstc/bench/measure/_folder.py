@@ -70,7 +70,7 @@ class Folder:
 
     def check(self, plan: Plan, bench: Bench) -> None:
         """That this may be added to what is there."""
-        if not self.runs:
+        if not self.batches:
             return
         ours, theirs = (
             _plain({"curves": each.to_json()["curves"], "bench": place.kind})
@@ -95,6 +95,7 @@ class Folder:
         self.plan, self.bench = plan, bench
         self.schedule = self.fresh_schedule()
         started = datetime.now(timezone.utc).isoformat(timespec="seconds")
+        self.runs = self.runs if self.batches else []
         self.runs.append({"release": VERSION, "started": started} | facts)
         levels = {
             "payload_power": plan.power,

@@ -95,6 +95,7 @@ class Ear:
         full_scale: float,
         sample_rate: float,
         sounds: bool = True,
+        workers: int = 0,
     ) -> None:
         self._choice = choice
         self.tap = Tap(inputs, choice.own.rx_antennas, full_scale)
@@ -102,6 +103,7 @@ class Ear:
             choice.settings,
             sink=lambda found: take(self, found),
             sample_rate=sample_rate,
+            workers=workers,
             **asdict(choice.own),
         )
         self.stages: list[Any] = [self.tap, self.receiver]

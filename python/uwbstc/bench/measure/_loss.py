@@ -68,5 +68,15 @@ def implementation_loss(ebn0_db: Array, outcomes: Array) -> Loss | None:
     means = [np.nanmean(each) for each in map(distances, draws) if not np.isnan(each).all()]
     value = float(found[is_shared].mean())
     low, high = np.quantile([value, *means], [0.025, 0.975])
-    levels = LEVELS[is_shared]
-    return Loss(value, min(low, value), max(high, value), levels[0], levels[-1])
+    slack = sum(
+        _unresolved(ebn0_db, (outcomes[:, alone] + outcomes[:, 3]) / packets)
+        for alone in (2, 1)
+    )
+    least, most = LEVELS[is_shared][[0, -1]]
+    return Loss(value, min(low, value) - slack, max(high, value) + slack, least, most)
+
+
+def _unresolved(ebn0_db: Array, rates: Array) -> float:
+    """A curve that falls through all levels in one step may lie half that step away."""
+    is_leap = (rates[:-1] > LEVELS[-1]) & (rates[1:] < LEVELS[0])
+    return float(np.diff(ebn0_db)[is_leap].max(initial=0)) / 2

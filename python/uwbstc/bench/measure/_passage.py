@@ -83,6 +83,7 @@ def carry(
             full_scale=radios.full_scale,
             sample_rate=like.sample_rate,
             sounds=logbook.sounds,
+            workers=1,  # each core has a flowgraph already
         )
         connect_chain(graph, [last, *ear.stages])
         stages += ear.stages

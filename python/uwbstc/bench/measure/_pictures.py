@@ -11,9 +11,11 @@ import scipy.fft
 from ...burst._channel_statistics import STEADY
 from ...burst._schemes import SCHEMES
 from ...burst._sounding import BAND
+from ...channel._ieee import MODELS
 from ...sim._plot import new_figure
 from ._channels import Channels
 from ._folder import Folder
+from ._records import MISSED
 from ._results import Point, Result
 
 KEY = (
@@ -22,17 +24,20 @@ KEY = (
 )
 _MARKERS = "osD^P*Xh<>"
 _RANGE_DB = 50
-_LEGEND_CHARACTERS = 160  # in a row
+_ROW_CHARACTERS, _HANDLE_CHARACTERS = 156, 7  # of a legend
 _MOST_NAMED_LINKS = 8
 _RATES = {"per": "packet error rate", "ber": "bit error rate"}
+
+
+def channel_title(name: str) -> str:
+    return name.upper() if name in (*MODELS, "awgn") else Path(name).name
 
 
 def bench_title(folder: Folder) -> str:
     """It must tell what was no radio."""
     bench, conditions = folder.bench, folder.bench.conditions
     if bench.is_emulator:
-        name = Path(conditions["channel"]).name
-        name = name.upper() if name[:2] == "cm" or name == "awgn" else name
+        name = channel_title(conditions["channel"])
         text = f"Emulator, no radio: {name} at {bench.sample_rate / 1e6:g} MS/s"
         text += ", a new channel each round" * bench.has_independent_rounds
         return text + ", with radio faults" * bool(conditions.get("faults"))
@@ -40,6 +45,7 @@ def bench_title(folder: Folder) -> str:
         run[end] for run in folder.runs for end in ("sender", "listener") if end in run
     ]
     names = " to ".join(dict.fromkeys(str(radio["name"]) for radio in radios))
+    names = names.replace("virtual radio", "virtual radio (an emulator, no hardware)")
     carrier = conditions.get("frequency")
     return (
         f"{names[:1].upper()}{names[1:]}: {bench.sample_rate / 1e6:g} MS/s"
@@ -62,8 +68,11 @@ def draw_curves(axes: Any, results: Sequence[Result], rate: str) -> list[Any]:
     handles = []
     for result, style in zip(results, _styles(results), strict=True):
         _draw_curve(axes, result.placed, rate, style)
-        loss = f" (loss {round(result.loss.value, 1) + 0:.1f} dB)" if result.loss else ""
-        handles += axes.plot([], [], label=result.curve.label + loss, **style)
+        label = result.curve.label
+        if loss := result.loss:
+            value, doubt = round(loss.value, 1) + 0, (loss.high - loss.low) / 2
+            label += f", loss {value:.1f} \N{PLUS-MINUS SIGN} {doubt:.1f} dB"
+        handles += axes.plot([], [], label=label, **style)
     points = [point for result in results for point in result.placed]
     if any(point.records["is_intact"].all() for point in points):
         label = "no errors: the upper limit"
@@ -79,8 +88,10 @@ def draw_curves(axes: Any, results: Sequence[Result], rate: str) -> list[Any]:
 
 
 def _legend_below(figure: Any, handles: list[Any]) -> None:
-    longest = max(len(handle.get_label()) for handle in handles)
-    columns = max(1, min(4, _LEGEND_CHARACTERS // (longest + 6), (len(handles) + 1) // 2))
+    widths = np.array([len(handle.get_label()) + _HANDLE_CHARACTERS for handle in handles])
+    columns = (len(handles) + 1) // 2  # a code then stands above its baseline
+    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > _ROW_CHARACTERS:
+        columns -= 1
     height = 0.2 * -(-len(handles) // columns) / figure.get_figheight() + 0.02
     figure.get_layout_engine().set(rect=(0, height, 1, 1 - height))
     figure.legend(
@@ -113,6 +124,8 @@ def _draw_curve(axes: Any, points: list[Point], name: str, style: dict[str, Any]
     """A triangle marks the first point without errors, at its upper limit."""
     if not points:
         return
+    while points[1:] and (points[1].records["errors"] == MISSED).all():
+        points = points[1:]  # they would only stretch the axis
     x = np.array([point.ebn0_db for point in points])
     value, low, high = np.array([getattr(point.measured, name) for point in points]).T
     seen = value > 0

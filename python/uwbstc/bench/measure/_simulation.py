@@ -31,7 +31,9 @@ def unsimulated(folder: Folder) -> list[int]:
     ]
 
 
-def simulate(folder: Folder, workers: Workers, progress: Callable[[int], Any]) -> None:
+def simulate(
+    folder: Folder, workers: Workers, progress: Callable[[int], Any] = lambda _: None
+) -> None:
     """`progress` is given the number of packets that each batch had."""
     plan, numbers = folder.plan, unsimulated(folder)
     series = [Series(folder, curve) for curve in range(len(plan.curves))]

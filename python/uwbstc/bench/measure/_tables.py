@@ -25,7 +25,9 @@ Row = dict[str, Any]
 
 def write_results(folder: Folder, results: list[Result]) -> None:
     points = (
-        result.curve.columns | _point_row(folder, point, result.curve.bits)
+        result.curve.columns
+        | _point_row(folder, point, result.curve.bits)
+        | {"loss_db": result.loss and result.loss.value}
         for result in results
         for point in result.points
     )
