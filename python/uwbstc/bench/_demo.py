@@ -2,8 +2,10 @@
 """The demo: packets through a code, and through one antenna on the same channels."""
 
 import math
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,16 +13,24 @@ import numpy as np
 from ..burst._framing import Framer
 from ..burst._header import MOST_BYTES
 from ..burst._schemes import SCHEMES
-from ..burst._settings import link_settings
+from ..burst._settings import ReceiverSettings, link_settings
 from ..channel._mimo import mimo_channel
 from ..channel._propagation import Propagation
 from ..link._pattern import wrong_bits
 from ..link._trial import received_payloads
 from ..runtime._arguments import Array
+from ..sim._workers import Workers
+from .measure._emulator import Emulator, emulate
+from .measure._folder import Bench, Folder
+from .measure._plan import Curve, Plan
+from .measure._results import Result, results_of
+from .measure._simulation import simulate
 
 _PACKETS = 100
 _DRAWN_BYTES = 100
 _CODING_GAIN_DB = 6  # about what the presets gain, so that coded links err too
+_CURVE_PACKETS = 50
+_CURVE_STEPS_DB = (-9, -6.5, -4, -1.5, 1)  # from the SNR that suits the scheme
 
 
 @dataclass(frozen=True)
@@ -47,15 +57,10 @@ def compare(
     **receiver_options: Any,
 ) -> Comparison:
     """`channel_for` takes the transmit antennas. No SNR means one that suits the scheme."""
-    if snr_db is None:
-        scheme = SCHEMES[settings.scheme]
-        is_coded_ppm = scheme.pulse_code and settings.code_rate != "none"
-        snr_db = scheme.demo_snr_db - (_CODING_GAIN_DB if is_coded_ppm else 0)
+    snr_db = _suitable_snr_db(settings) if snr_db is None else snr_db
     errors = {}
     for name, link in ("coded", settings), ("single", single_antenna(settings)):
-        options = dict(receiver_options)
-        if options.get("detector") in set(settings.detectors) - set(link.detectors):
-            del options["detector"]
+        options = _options_for(link, settings, receiver_options)
         channel = channel_for(link.tx_antennas)
         received = received_payloads(payloads, link, channel, snr_db, snr_type, **options)
         errors[name] = np.array([*map(wrong_bits, payloads, received)])
@@ -65,6 +70,52 @@ def compare(
     heard = Propagation([paths])(sent)[:1, paths.precursor :][:, : sent.shape[1]]
     bits = np.array([8 * len(payload) for payload in payloads])
     return Comparison(settings.scheme, snr_db, bits, errors, np.vstack([sent, heard]))
+
+
+def curves_of(
+    settings: link_settings,
+    channel: mimo_channel,
+    workers: Workers,
+    **receiver_options: Any,
+) -> list[Result]:
+    """A small measurement of the code and its baseline."""
+    curves = (
+        Curve(
+            link,
+            ReceiverSettings(
+                channel.rx_antennas, **_options_for(link, settings, receiver_options)
+            ),
+        )
+        for link in dict.fromkeys([settings, single_antenna(settings)])
+    )
+    # The Eb/N0 is that at one antenna, and several gather more.
+    top = _suitable_snr_db(settings) - round(10 * math.log10(channel.rx_antennas))
+    plan = Plan(
+        tuple(curves), tuple(top + step for step in _CURVE_STEPS_DB), _CURVE_PACKETS
+    )
+    with tempfile.TemporaryDirectory() as directory:
+        folder = Folder(Path(directory))
+        try:
+            folder.begin(plan, Bench("emulator", channel.sample_rate, True, {}), {})
+            emulate(Emulator(channel, is_lasting=False), folder, workers)
+            simulate(folder, workers)
+        finally:
+            folder.release()
+    return results_of(folder)
+
+
+def _suitable_snr_db(settings: link_settings) -> float:
+    scheme = SCHEMES[settings.scheme]
+    is_coded_ppm = scheme.pulse_code and settings.code_rate != "none"
+    return scheme.demo_snr_db - (_CODING_GAIN_DB if is_coded_ppm else 0)
+
+
+def _options_for(
+    link: link_settings, code: link_settings, options: dict[str, Any]
+) -> dict[str, Any]:
+    """A baseline that lacks the code's detector gets its own best."""
+    lacks_it = options.get("detector") in set(code.detectors) - set(link.detectors)
+    return options | {"detector": ""} if lacks_it else options
 
 
 def single_antenna(settings: link_settings) -> link_settings:

@@ -2,6 +2,7 @@
 """uwbstc demo: a file through each code, beside a single-antenna link."""
 
 import argparse
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from .. import SAMPLE_FILE
-from ..bench._demo import Comparison, compare, payloads_of
+from ..bench._demo import Comparison, compare, curves_of, payloads_of
+from ..bench._demo_picture import draw
+from ..bench.measure._pictures import channel_title
 from ..burst._deframing import Deframer
 from ..burst._schemes import SCHEMES
 from ..channel._emulator import SNR_LABELS
 from ..runtime._arguments import choice
+from ..sim._workers import open_workers
 from ._air import NOMINAL_SAMPLE_RATE, channel_from
 from ._channel_flags import CHANNEL
 from ._flag import given
@@ -31,7 +35,8 @@ def add_commands(commands: Any) -> None:
         usage="%(prog)s [FILE] [-o PICTURE] [flags]",
         description="Send a file as packets through real flowgraphs: transmitter, "
         "multipath and noise, receiver. Print the errors beside those of one transmit "
-        "antenna on the same channels, and draw them. No radio is used.",
+        "antenna on the same channels. Then draw short error-rate curves, measured "
+        "and simulated. No radio is used.",
     )
     parser.add_argument(
         "file",
@@ -85,10 +90,16 @@ def _run(arguments: argparse.Namespace) -> int:
         )
         print(_row(results[-1]), flush=True)
 
-    from ..bench._demo_picture import draw  # Matplotlib is slow to import
-
-    draw(results, labels, snr_label, Path(model).name).savefig(arguments.output, dpi=110)
-    print(f"\nEach packet had a new channel. The picture is in {arguments.output}.")
+    print("\nEach packet had a new channel.", flush=True)
+    curves = []
+    if arguments.snr != math.inf:
+        print("Measuring short error-rate curves; uwbstc measure does more.", flush=True)
+        with open_workers(0, "") as workers:
+            for settings in links:
+                air = channel_for(settings.tx_antennas)
+                curves.append(curves_of(settings, air, workers, **options))
+    draw(results, curves, channel_title(model)).savefig(arguments.output, dpi=110)
+    print(f"The picture is in {arguments.output}.")
     return 0
 
 
