@@ -112,6 +112,18 @@ def test_at_a_low_snr_the_noise_and_the_stated_error_are_right():
     assert stated == pytest.approx(np.mean(errors), rel=0.35)
 
 
+@pytest.mark.filterwarnings("ignore:.*kept taps")
+def test_noisy_responses_play_with_their_links_still_aligned(tmp_path):
+    saver = ChannelSaver(tmp_path / "h.npy")
+    sturdy = uwbstc.link_settings("alamouti-ppm", preset="sturdy")
+    for found in packets_over(channel(2, 2, "exponential"), sturdy, -14, 60):
+        saver(found)
+    played = channel(2, 2, saver.write()[2])
+    for number in range(60):
+        power = np.abs(played.response(number).taps) ** 2
+        assert np.ptp(power @ np.arange(power.shape[2]) / power.sum(axis=2)) < 12
+
+
 def figures_of(responses, spacing=1000):
     statistics = ChannelStatistics()
     for number, taps in enumerate(responses):

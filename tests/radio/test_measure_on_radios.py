@@ -27,6 +27,9 @@ def test_a_usrp_steps_its_gain_and_an_overflow_is_no_packet_error(bench):
     packets = table(bench.directory / "measurement", "packets")
     for row in (row for row in packets if row["outcome"] == "intact"):
         assert row["packet_ebn0_db"] == pytest.approx(expected + row["gain_db"], abs=2.5)
+    channels = np.load(bench.directory / "measurement/channels.npy")
+    gains_db = 10 * np.log10(np.sum(np.abs(channels[:, 0, 0]) ** 2, axis=1))
+    assert gains_db == pytest.approx(np.full(90, 9 - 12), abs=0.2)
     run = settings_of(bench.directory / "measurement")["runs"][0]
     assert run["sender"]["sample_rate"] == 1e6
     assert run["listener"]["antennas"] == ["RX2", "RX2"]

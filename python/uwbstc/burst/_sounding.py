@@ -21,8 +21,10 @@ _EARLY_SHARE = 0.2  # of the taps lie before the first path, for pulses' tails a
 _FIRST_ROW = 320  # a radio that turns on slowly spoils the samples before it
 _SILENT_ROWS = 104
 _SMOOTHING = np.hanning(9) / np.hanning(9).sum()  # of the power over neighbouring delays
-_DEVIATIONS = 2.5  # by which that power must exceed the noise, for a delay to be kept
-_CLEAR = 9  # times the noise: such a tap is kept, whatever the other links have there
+# A run of delays is kept while that power exceeds the noise by the first number of
+# deviations, if somewhere it reaches the second. A stray run would play as a first path.
+_DEVIATIONS, _PEAK_DEVIATIONS = 2.5, 8
+_CLEAR = 12  # times the noise: such a tap is kept, whatever the other links have there
 _LEAST_NOISE = 1e-10  # of the received power
 
 
@@ -136,7 +138,9 @@ def _prior(plain: Array, floor: Array) -> Array:
     profile = excess.mean(axis=0)
     smooth = np.convolve(profile, _SMOOTHING, "same")
     deviation = floor * np.sqrt(_SMOOTHING @ _SMOOTHING / len(plain))
-    is_kept = smooth > _DEVIATIONS * deviation
+    is_raised = smooth > _DEVIATIONS * deviation
+    runs = np.cumsum(~is_raised)
+    is_kept = is_raised & np.isin(runs, runs[smooth > _PEAK_DEVIATIONS * deviation])
     energies = excess[:, is_kept].sum(axis=1).clip(0)
     if not energies.any():
         return np.zeros(plain.shape)

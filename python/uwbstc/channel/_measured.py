@@ -118,7 +118,7 @@ class measured_channel:
             int((firsts - starts).max()),
             int((stops - firsts).max()),
         )
-        shared = Extent(start, int(firsts.min()), stop)
+        shared = Extent(start, int(np.median(firsts)), stop)
         firsts = np.array([(each or shared).first_path for each in extents]) - start
         # Where the links' delays differ much, each has noise beside the others' echoes.
         times = np.arange(stop - start) - firsts[:, None]

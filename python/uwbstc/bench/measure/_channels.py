@@ -91,5 +91,9 @@ def _soundings(
 
 
 def _all_soundings(folder: Folder, antennas: int) -> Iterator[Sounding]:
-    for number in range(len(folder.batches)):
-        yield from (sounding for _, sounding in _soundings(folder, number, antennas))
+    """All at the highest transmit gain, or the steps would play as fading."""
+    gains = [0 if folder.bench.is_emulator else batch.level for batch in folder.batches]
+    top = max(gains)
+    for number, gain in enumerate(gains):
+        for _, sounding in _soundings(folder, number, antennas):
+            yield sounding._replace(taps=sounding.taps * 10 ** ((top - gain) / 20))

@@ -24,7 +24,7 @@ KEY = (
 )
 _MARKERS = "osD^P*Xh<>"
 _RANGE_DB = 50
-_ROW_CHARACTERS, _HANDLE_CHARACTERS = 156, 7  # of a legend
+_ROW_CHARACTERS, _HANDLE_CHARACTERS = 152, 7  # of a legend
 _MOST_NAMED_LINKS = 8
 _RATES = {"per": "packet error rate", "ber": "bit error rate"}
 
@@ -98,9 +98,10 @@ def _legend_below(figure: Any, handles: list[Any]) -> None:
         handles=handles,
         loc="lower center",
         ncols=columns,
-        fontsize=9,
+        fontsize=8,
+        columnspacing=1,
         frameon=False,
-        handlelength=3,
+        handlelength=2.6,
     )
 
 

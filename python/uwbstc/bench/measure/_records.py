@@ -68,6 +68,11 @@ class Batch:
     #: The index of the run that made it, in its folder.
     run: int = 0
 
+    @property
+    def level(self) -> float:
+        """The step, as exactly as it is known."""
+        return self.step if self.actual_step is None else self.actual_step
+
 
 class Logbook:
     """One visit, while its packets arrive. Until one does, it counts as missed."""

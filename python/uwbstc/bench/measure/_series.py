@@ -42,10 +42,7 @@ class Series:
             np.array([*values, 0])[self.batches]
             for values in (
                 [batch.step for batch in folder.batches],
-                [
-                    b.step if b.actual_step is None else b.actual_step
-                    for b in folder.batches
-                ],
+                [batch.level for batch in folder.batches],
                 [0 if folder.bench.is_emulator else batch.run for batch in folder.batches],
             )
         )
