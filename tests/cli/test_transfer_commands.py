@@ -273,6 +273,7 @@ def test_a_full_disk_is_an_error(run, tmp_path):
         ("--rx 2 --rx-skew 9000", "is too far from the others"),
         ("--rx 2 --jammer 40 --workers 3", "receive antenna 1 has no signal: 9 packets"),
         ("--tones=-0.25,0.125 --tone-level 5", "tones were cancelled at -13"),
+        ("--tx-delays 3.5,0", "own delays: 3."),
         ("--skew 4 --lost-start 300 --carrier-offset 0.05", "own delays: 0.0, 4."),
     ],
 )

@@ -14,6 +14,7 @@ from ._flags import add_command, add_flags
 from ._link_flags import SIGNAL, settings_from
 from ._packets import PACKETS, payloads_from
 from ._progress import run_with_progress
+from ._radio_flags import DELAYS, delays_from
 from ._reception import RECEIVING, Reception
 from ._recordings import (
     RATE,
@@ -32,7 +33,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("file", nargs="?", type=Path, help="what to send")
     add_faults_switch(parser)
-    groups = {"signal": SIGNAL | RATE, "packets": PACKETS, "channel": CHANNEL}
+    groups = {"signal": SIGNAL | RATE, "packets": PACKETS | DELAYS, "channel": CHANNEL}
     add_flags(
         parser,
         groups
@@ -55,7 +56,9 @@ def _run(arguments: argparse.Namespace) -> int:
         return _on_air.loop(arguments)
     settings = settings_from(arguments)
     payloads, count = payloads_from(arguments)
-    sender = transmitter(settings, payloads, **given(arguments, ["gap"]))
+    sender = transmitter(
+        settings, payloads, **given(arguments, ["gap"]), **delays_from(arguments)
+    )
     channel = channel_from(arguments, settings.tx_antennas, sample_rate_from(arguments))
     inputs = [arguments.file] if arguments.file else []
     reception = Reception(

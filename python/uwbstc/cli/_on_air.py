@@ -49,7 +49,8 @@ _RECORD = {"record": Flag(Path, "RECORDING", "also keep the radio's samples, as 
 SENDING = RADIO | FEEDING | BURSTS | _TONE | seconds_flag("of a tone or of --pattern 0")
 LISTENING = RADIO | AGC | _RECORD | seconds_flag("how long to listen (default: until done)")
 DUPLEX = RADIO | RX_SIDE | FEEDING | BURSTS | DELAYS | AGC
-LOOPING = DUPLEX | _RECORD | seconds_flag("of --pattern 0")
+LOOPING = {name: flag for name, flag in DUPLEX.items() if name not in DELAYS}
+LOOPING |= _RECORD | seconds_flag("of --pattern 0")
 INTERRUPTED = 130
 _ECHO_SECONDS = 1.0  # of samples that loopback waits for its last packet
 
