@@ -89,3 +89,9 @@ def test_the_modes_keep_the_scheme_and_what_else_was_given():
     }
     assert (len(modes), modes[0].spacing, modes[-1]) == (8, 32, given)
     assert min(mode.spacing for mode in modes_of(uwbstc.link_settings("diff-ppm"))) == 18
+
+
+def test_in_a_fixed_frame_only_the_code_rate_changes():
+    modes = modes_of(uwbstc.link_settings("ppm", positions=4, frame_length=288))
+    assert {mode.spacing for mode in modes} == {32}
+    assert [mode.code_rate for mode in modes] == ["1/3", "1/2", "3/4", "none"]

@@ -42,6 +42,8 @@ def modes_of(settings: link_settings) -> list[link_settings]:
     )
     modes = [settings]
     for change in changes:
+        if settings.frame_length and "spacing" in change:  # closer pulses save no time then
+            change = change | {"spacing": settings.spacing}
         with contextlib.suppress(ValueError):  # such as dense PPM, for a differential code
             modes.append(replace(settings, **change))
     by_length = {Framer(mode).samples(MOST_BYTES): mode for mode in reversed(modes)}
