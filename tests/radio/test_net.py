@@ -98,8 +98,8 @@ def test_two_radios_send_and_listen_on_separate_frequencies(bench, driver, model
     a, b = station("a", CARRIER, OTHER_CARRIER), station("b", OTHER_CARRIER, CARRIER)
     for program, peer in (a, "b"), (b, "a"):
         program.await_text(f"heard {' '.join(f'{peer}{n}' for n in range(20))}.")
-    for program in a, b:
-        assert "own frames 0" in program.send_signal().finish()
+    for program, number in (a, signal.SIGINT), (b, signal.SIGTERM):
+        assert "own frames 0" in program.send_signal(number).finish()
     assert "sends 0.5 MS/s at 1200 MHz" in a.text
     assert "receives 0.5 MS/s at 1300 MHz" in a.text
 
@@ -127,6 +127,8 @@ def test_without_the_right_it_says_what_is_needed(bench):
         ("--radio zmq: --device a/b", "--device must be"),
         ("--radio zmq: --mtu 4070", "from 68 to 4069"),
         ("--radio zmq: --burst-format 1", "needs burst_format 2"),
+        ("--radio zmq: --queue-time 0", "--queue-time must be"),
+        ("--radio zmq: --retransmissions -1", "--retransmissions must be"),
         ("--radio zmq: --arq-window 0", "from 1 to 64"),
         ("--radio zmq: --tx-delays 1,2,3", "delays must be one real number, or 2"),
     ],

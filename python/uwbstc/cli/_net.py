@@ -8,13 +8,14 @@ from typing import Any
 from ..burst._schemes import OFDM, SCHEMES
 from ..burst._settings import link_settings
 from ..link._link_header import MOST_PDU_BYTES, REPORTED
-from ..link._protocol import RETRANSMISSIONS
+from ..link._protocol import QUEUE_TIME_RANGE, RETRANSMISSION_RANGE, RETRANSMISSIONS
 from ..link._transceiver import transceiver
 from ..link._tun import MTU, Tun
 from ..radio._frontend import Frontend
 from ..radio._meters import LevelMeter
 from ..radio._station import Station
-from ..runtime._arguments import whole
+from ..runtime._arguments import whole, within
+from ..runtime._interrupts import termination_noted
 from ._flag import Flag, Switch, given, integer
 from ._flags import add_flags
 from ._link_flags import ANTENNAS, RECEIVER, SIGNAL, settings_from
@@ -80,6 +81,8 @@ def add_commands(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     settings, seconds = settings_from(arguments), seconds_from(arguments)
+    within("--queue-time", arguments.queue_time, *QUEUE_TIME_RANGE)
+    whole("--retransmissions", arguments.retransmissions or 0, *RETRANSMISSION_RANGE)
     # A B210 cannot send on two channels while it receives on one.
     antennas = antennas_from(arguments, "rx", settings.tx_antennas)
     sending = tuning_from(arguments, settings.tx_antennas)
@@ -93,6 +96,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
     link_on(None)  # refuses bad flags before anything is opened
     with (
+        termination_noted() as terminated,
         Tun(arguments.device, arguments.mtu) as device,
         Station(arguments.radio, settings) as station,
     ):
@@ -112,9 +116,8 @@ def _run(arguments: argparse.Namespace) -> int:
         )
         status = _Status(link, device)
         parts = [status.link, status.traffic, lambda: levels_text(meter)]
-        run_station(
-            station, [*parts, lambda: losses_text(link._sender)], status.check, seconds
-        )
+        parts.append(lambda: losses_text(link._sender))
+        run_station(station, parts, lambda: status.check() or terminated.is_set(), seconds)
     report_levels(meter, "--rx-gain")
     counts = link.counters() | link.faults() | {"refused_by_the_device": device.refused}
     print(", ".join(f"{name.replace('_', ' ')} {count}" for name, count in counts.items()))

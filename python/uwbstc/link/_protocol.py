@@ -20,6 +20,7 @@ from ._queues import Reorderer, SendQueue
 from ._rates import Rates
 
 RETRANSMISSIONS = 7
+RETRANSMISSION_RANGE, QUEUE_TIME_RANGE = (0, 100), (1e-3, 1e6)
 COUNTERS = (
     *("acknowledged", "retransmissions", "given_up", "expired"),
     *("delivered", "duplicates", "malformed_frames", "own_frames"),
@@ -88,11 +89,15 @@ class Protocol:
     ) -> None:
         """`station` is a random number of 32 bits, other than 0."""
         self._rates, self._station, self._rx_antennas = rates, station, rx_antennas
-        self._retransmissions = whole("retransmissions", retransmissions, 0, 100)
+        self._retransmissions = whole(
+            "retransmissions", retransmissions, *RETRANSMISSION_RANGE
+        )
         self._window = whole("window", window, 1, REPORTED)
         self._queue = SendQueue(whole("queue_limit", queue_limit, 1))
         self._queue_time = (
-            math.inf if queue_time is None else within("queue_time", queue_time, 1e-3, 1e6)
+            math.inf
+            if queue_time is None
+            else within("queue_time", queue_time, *QUEUE_TIME_RANGE)
         )
         self._latency = latency
         self._states = feedback_states(rates.framer(0).settings)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps Ctrl-C out of steps that could not be undone from halfway."""
+"""Keeps Ctrl-C and SIGTERM out of steps that could not be undone from halfway."""
 
 import signal
 import threading
@@ -22,3 +22,17 @@ def interrupt_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
         if arrived.is_set():
             handler(signal.SIGINT, None)
+
+
+@contextmanager
+def termination_noted() -> Iterator[threading.Event]:
+    """SIGTERM only sets the event, so that a service can end in good order."""
+    arrived = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield arrived
+        return
+    handler = signal.signal(signal.SIGTERM, lambda *_: arrived.set())
+    try:
+        yield arrived
+    finally:
+        signal.signal(signal.SIGTERM, handler)
