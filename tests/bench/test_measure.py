@@ -14,6 +14,7 @@ import pytest
 from command import COMMAND, in_process
 from gnuradio import uwbstc
 from gnuradio.uwbstc.bench.measure._folder import Folder
+from gnuradio.uwbstc.bench.measure._simulation import unsimulated
 from measurement import column, run_measure, settings_of, table
 from scipy.stats import binom, norm
 
@@ -88,6 +89,34 @@ def test_clipping_is_counted_apart(tmp_path):
         text = measure(tmp_path, f"{flags} --clip {clip} -o {clip}")
         assert column(table(tmp_path / str(clip)), "clipped") == [count]
         assert ("3 packets were clipped" in text) == bool(count)
+
+
+def test_a_packet_that_is_missed_while_the_receiver_clips_is_marked(tmp_path):
+    flags = "--vary scheme=dstfc --channel awgn --packets 3 --snr -20"
+    for clip, count in (0.1, 3), (100, 0):
+        assert run_measure(tmp_path, f"{flags} --clip {clip} -o {clip}").returncode == 1
+        [row] = table(tmp_path / str(clip))
+        assert (row["missed"], row["clipped"]) == (3, count)
+        assert (row["unsounded"], row["simulated_per"]) == (3, None)
+
+
+def test_a_fault_that_hides_packets_stays_out_of_the_simulation(tmp_path):
+    flags = "--vary scheme=dstfc --channel exponential --lost-start 420"
+    text = measure(tmp_path, f"{flags} --snr 20 --packets 25")
+    [row] = table(tmp_path / "measurement")
+    assert row["per"] > 0.5 and row["simulated_per"] == 0
+    assert f"{row['missed']:.0f} packets met a channel that was sounded at no step" in text
+
+
+def test_a_later_run_renews_the_simulation_and_needs_the_same_bench(tmp_path):
+    flags = "--scheme ofdm --channel exponential --doppler 0 --packets 3 --packet-size 8"
+    assert run_measure(tmp_path, f"{flags} --snr -20").returncode == 1
+    assert "complete already" not in measure(tmp_path, f"{flags} --snr 20")
+    assert column(table(tmp_path / "measurement"), "simulated_per") == [1, 0]
+    assert unsimulated(Folder(tmp_path / "measurement")) == []
+    assert "complete already" in measure(tmp_path, f"{flags} --snr 20")
+    result = run_measure(tmp_path, flags.replace("--doppler 0", ""))
+    assert "doppler 0.0, not unset" in result.stderr
 
 
 def test_a_point_stops_at_its_precision(tmp_path):
@@ -189,6 +218,11 @@ def test_a_folder_takes_one_measurement_at_a_time(tmp_path, analyse):
         ("--packets 0", "--packets"),
         ("--feedback-bits 2", "needs --scheme alamouti-ppm --tx 3"),
         ("--feedback-delay 2", "needs --feedback-bits"),
+        ("--vary feedback-delay=0,2", "needs --feedback-bits"),
+        (
+            "--scheme alamouti-ppm --tx 3 --feedback-bits 1 --feedback-delay 2",
+            "needs --doppler",
+        ),
         ("--gain 3", "--gain needs --radio"),
         ("--radio zmq:tx=ipc://a,rx=ipc://a", "give the transmit gains"),
         ("--radio zmq:tx=ipc://a,rx=ipc://a --snr 3", "a radio steps --gain"),

@@ -18,10 +18,13 @@ from gnuradio.uwbstc.bench.measure._announcement import (
     packets_for,
 )
 from gnuradio.uwbstc.bench.measure._feed import PacketFeed, outgoing
-from gnuradio.uwbstc.bench.measure._loss import implementation_loss
+from gnuradio.uwbstc.bench.measure._loss import Loss, implementation_loss
 from gnuradio.uwbstc.bench.measure._pass import Pass
 from gnuradio.uwbstc.bench.measure._plan import Curve, Plan, Visit
 from gnuradio.uwbstc.bench.measure._records import NUMBERS, Logbook
+from gnuradio.uwbstc.bench.measure._results import Result
+from gnuradio.uwbstc.cli import _measure_radio
+from gnuradio.uwbstc.cli._measure_report import _loss_text
 from hypothesis import given
 from hypothesis import strategies as st
 from measurement import column, run_measure, table
@@ -37,9 +40,9 @@ def samples_of(packets, antennas=2):
     return run(feed, [], np.complex64)[0]
 
 
-def opening(name="a-0", first=NUMBERS - 2, is_unbroken=False):
+def opening(name="a-0", first=NUMBERS - 2, is_unbroken=False, flags=()):
     visits = [Visit(-50.0, 0, 4, [0], first), Visit(0.0, 0, 4, [0], (first + 4) % NUMBERS)]
-    radio = {"name": "a radio", "sample_rate": 1e6, "frequency": 2e9}
+    radio = {"name": "a radio", "sample_rate": 1e6, "frequency": 2e9, "flags": dict(flags)}
     return Opening(name, PLAN, visits, 10, [LENGTH], is_unbroken, radio)
 
 
@@ -120,11 +123,40 @@ def test_lost_samples_void_the_visits_that_they_may_have_hit(
     assert [batch.faults for batch in batches] == faults
 
 
-def recorded_run(path, rng, keep=slice(None)):
+@pytest.mark.parametrize(
+    "heard, sent, whole, counts, faults",
+    [
+        ([4, 5, 6], 2, 1, [4, 2], [{}, {"underruns": 1}]),  # the last may be cut off
+        ([], 2, 1, [4], [{}]),
+        ([], 1, 0, [], []),  # the listener may only be behind
+        ([4, 5, 6], 0, None, [4, 2], [{"unclosed": 1}] * 2),
+    ],
+)
+def test_a_pass_that_is_cut_short_counts_what_is_known(heard, sent, whole, counts, faults):
+    ongoing = Pass(opening(), 0)
+    for index in heard:
+        ongoing.logbooks[index // 4].offsets[index % 4] = index * LENGTH
+    closing = Closing("a-0", [Sent(-50, {}), Sent(0, {"underruns": 1})][:sent])
+    batches = ongoing.batches(closing if sent else None, [], whole)
+    assert [len(batch.records) for batch in batches] == counts
+    assert [batch.faults for batch in batches] == faults
+
+
+@pytest.mark.parametrize("least, is_said", [(0.2, True), (0.05, False)])
+def test_the_table_says_when_a_curve_never_reaches_the_reference(least, is_said):
+    points = [
+        SimpleNamespace(ebn0_db=9, measured=SimpleNamespace(per=SimpleNamespace(value=per)))
+        for per in (1, least, 0.3)
+    ]
+    text = _loss_text(Result(PLAN.curves[0], points, 0, 0, Loss(0.1, 0, 0.2, 0.3, 0.9)))
+    assert ("never reaches 10 %: at best 20 %" in text, "never" in text) == (is_said,) * 2
+
+
+def recorded_run(path, rng, keep=slice(None), **flags):
     """Two passes on a cable. The sender had an underrun in the second one's last visit."""
     parts = []
     for number, faults in enumerate([{}, {"underruns": 2}]):
-        begun = opening(f"a-{number}", (NUMBERS - 2 + 8 * number) % NUMBERS)
+        begun = opening(f"a-{number}", (NUMBERS - 2 + 8 * number) % NUMBERS, flags=flags)
         parts.append(samples_of(packets_for(begun, 2)))
         for visit in begun.visits:
             logbook = Logbook(PLAN, visit)
@@ -148,6 +180,33 @@ def test_a_recording_gives_every_packet_once(tmp_path, rng):
         assert (column(rows, "packets"), column(rows, "missed")) == ([8, 4], [8, 0])
         assert (column(rows, "voided"), column(rows, "underruns")) == ([0, 4], [0, 2])
     assert "4 visits were in measurement already" in result.stderr
+
+
+def test_another_senders_flags_need_another_folder(tmp_path, rng):
+    for ppm, status in (0, 0), (2.5, 2):
+        recorded_run(tmp_path / "run.cf32", rng, slice(4), ppm=ppm)
+        assert (result := run_measure(tmp_path, "run.cf32")).returncode == status
+    assert "the sender's ppm 0, not 2.5" in result.stderr
+
+
+def test_a_recording_loses_nothing_to_ctrl_c_or_a_missing_end(tmp_path, rng, monkeypatch):
+    play = _measure_radio.run_with_progress
+
+    def interrupted(*arguments):
+        play(*arguments)
+        raise KeyboardInterrupt
+
+    recorded_run(tmp_path / "cut.cf32", rng, slice(3))
+    with monkeypatch.context() as patch:
+        patch.setattr(_measure_radio, "run_with_progress", interrupted)
+        assert run_measure(tmp_path, "cut.cf32").returncode == 130
+    assert not any((tmp_path / "measurement/batches").iterdir())
+    result = run_measure(tmp_path, "cut.cf32")
+    assert result.returncode == 1 and "7 packets do not count" in result.stdout
+    recorded_run(tmp_path / "whole.cf32", rng, slice(4))
+    assert run_measure(tmp_path, "whole.cf32").returncode == 0
+    rows = table(tmp_path / "measurement")
+    assert (column(rows, "packets"), column(rows, "unclosed")) == ([4, 4], [1, 1])
 
 
 def test_a_recording_that_ends_early_counts_only_what_is_known_to_be_sent(tmp_path, rng):

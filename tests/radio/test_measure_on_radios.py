@@ -73,3 +73,7 @@ def test_feedback_reaches_a_radios_sender_after_its_delay(bench):
     )
     states = column(table(bench.directory / "measurement", "packets"), "feedback")
     assert states[-1] and states[-8:] == [0] * 3 + [states[-1]] * 5
+    other = f"measure --radio {air} {SLOW} {link} --vary feedback-delay=2 --gain 0"
+    assert "tx delays unset, not 1.0" in bench.run(f"{other} --tx-delays 1", status=2)
+    conditions = settings_of(bench.directory / "measurement")["bench"]["conditions"]
+    assert conditions["radio"] == air

@@ -23,7 +23,7 @@ from ._flag import Flag, Switch, given, option
 from ._flags import add_flags
 from ._link_flags import ANTENNAS, RECEIVER, SIGNAL
 from ._measure_plan import AMOUNT, PACKETS, plan_from
-from ._measure_report import announce, conclude, keeping_results
+from ._measure_report import announce_run, conclude, keeping_results
 from ._recordings import CONVERSION, RAW, sample_rate_from
 from ._sweep import WORKERS
 
@@ -135,6 +135,11 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _emulate(arguments: argparse.Namespace, folder: Folder, flags: dict[str, Any]) -> None:
     plan = plan_from(arguments, "--snr", arguments.snr or _SNRS_DB)
+    if arguments.doppler is None and any(curve.feedback_delay for curve in plan.curves):
+        raise ValueError(
+            "on the emulator --feedback-delay needs --doppler, as feedback grows stale "
+            "only on a channel that moves"
+        )
     air = argparse.Namespace(**vars(arguments) | {"rx": plan.rx_antennas, "snr": None})
     channel = channel_from(air, plan.tx_antennas, sample_rate_from(arguments))
     is_constant = np.array_equal(channel.response(0).taps, channel.response(1).taps)
@@ -150,7 +155,7 @@ def _emulate(arguments: argparse.Namespace, folder: Folder, flags: dict[str, Any
     bench = Bench("emulator", channel.sample_rate, not emulator.is_lasting, conditions)
     with open_workers(arguments.workers or 0, "") as workers:
         folder.begin(plan, bench, {})
-        announce(plan, bench, len(folder.batches) > 0)
+        announce_run(folder)
         total = folder.schedule.missing()
         with tqdm(
             total=total, desc="measuring", unit=" packets", leave=False, disable=None

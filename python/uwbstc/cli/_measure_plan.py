@@ -66,7 +66,8 @@ def plan_from(
         curves = [
             replace(c, receiver=replace(c.receiver, rx_antennas=count)) for c in curves
         ]
-    if arguments.feedback_delay and not any(curve.feedback_bits for curve in curves):
+    has_delay = any(curve.feedback_delay for curve in curves)
+    if has_delay and not any(curve.feedback_bits for curve in curves):
         raise ValueError("--feedback-delay needs --feedback-bits")
     return Plan(
         tuple(dict.fromkeys(_with_own_detectors(curves, "detector" in variations))),

@@ -4,7 +4,6 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from ..bench.measure._both_ends import BothEnds
 from ..bench.measure._feed import PacketFeed
@@ -24,7 +23,7 @@ from ..runtime._arguments import whole
 from ._flag import Flag, Switch, given, option
 from ._link_flags import ANTENNAS, RECEIVER, SIGNAL, settings_from
 from ._measure_plan import AMOUNT, PACKETS, plan_from, receiver_from
-from ._measure_report import announce
+from ._measure_report import announce, announce_run
 from ._on_air import report_levels, run_station
 from ._packets import PACKETS as SENDING
 from ._progress import run_with_progress
@@ -64,6 +63,9 @@ FLAGS = (
     | _FEED
     | seconds_flag("how long the listening half listens (default: until the sender ends)")
 )
+# What makes one bench differ from another, beside its carrier and sample rate.
+_TUNING = [name for name in RADIO if name not in ("frequency", "gain", "antenna")]
+_SENDERS, _LISTENERS = [*_TUNING, "antenna", *DELAYS], [*_TUNING, "rx_radio", *RX_SIDE]
 _NEEDS_BOTH_ENDS = "both ends in one process, as nothing goes back from a listening half"
 
 
@@ -92,7 +94,14 @@ def send(arguments: argparse.Namespace) -> int:
         prepare(station)
         sender = _sender(arguments, plan, station, sink)
         announce(plan, radio_bench(radio_facts(sink), {}), False)
-        _drive(station, sender.run_alone(schedule), _sending_status(sender, schedule))
+        try:
+            _drive(station, sender.run_alone(schedule), _sending_status(sender, schedule))
+        except KeyboardInterrupt:
+            complain(
+                f"stopped early; {losses_text(sender.feed)}. The listener counts the "
+                "passes that were finished. Run both halves again to add more"
+            )
+            raise
     print(f"Sent all packets; {losses_text(sender.feed)}. The listener has the results.")
     return 0
 
@@ -182,7 +191,7 @@ def _feed(arguments: argparse.Namespace, plan: Plan, sink: Frontend | None) -> P
 def _sender(
     arguments: argparse.Namespace, plan: Plan, station: Station, sink: Frontend
 ) -> Sender:
-    sender = Sender(plan, sink, _feed(arguments, plan, sink))
+    sender = Sender(plan, sink, _feed(arguments, plan, sink), given(arguments, _SENDERS))
     station.send(sink, sender.feed)
     return sender
 
@@ -192,10 +201,6 @@ def _hear(station: Station, source: Frontend, ears: list[Ear]) -> LevelMeter:
         station.hear(source, *ear.stages)
     station.hear(source, meter := LevelMeter(source))
     return meter
-
-
-def _conditions(arguments: argparse.Namespace) -> dict[str, Any]:
-    return given(arguments, RX_SIDE)
 
 
 def _sending_status(sender: Sender, schedule: Schedule) -> Callable[[], str]:
@@ -235,13 +240,14 @@ def _loop(arguments: argparse.Namespace, folder: Folder) -> None:
         ends = BothEnds(plan, folder, sender, source.tuned().sample_rate)
         meter = _hear(station, source, ends.ears)
         facts = {"sender": radio_facts(sink), "listener": radio_facts(source)}
-        folder.begin(plan, radio_bench(facts["sender"], _conditions(arguments)), facts)
-        announce(plan, folder.bench, len(folder.batches) > 0)
+        conditions = given(arguments, _SENDERS + _LISTENERS)
+        folder.begin(plan, radio_bench(facts["sender"], conditions), facts)
+        announce_run(folder)
         status = _sending_status(sender, folder.schedule)
         try:
             _drive(station, ends.run(), status, lambda: levels_text(meter))
         finally:
-            ends.finish()
+            ends.finish_early()
     report_levels(meter, "--rx-gain")
 
 
@@ -253,7 +259,9 @@ def _listen(arguments: argparse.Namespace, folder: Folder) -> Listener:
         source = open_side(station, tuning, False)
         prepare(station)
         rate, facts = source.tuned().sample_rate, {"listener": radio_facts(source)}
-        listener = Listener(folder, own, rate, facts, _conditions(arguments), complain)
+        listener = Listener(
+            folder, own, rate, facts, given(arguments, _LISTENERS), complain
+        )
         meter = _hear(station, source, [listener.ear])
 
         def is_done() -> bool:
@@ -294,5 +302,6 @@ def _replay(arguments: argparse.Namespace, folder: Folder) -> Listener:
         stages = [source, *others, *listener.ear.stages]
         run_with_progress(stages, lambda: source.position, source.length, "samples", store)
     finally:
-        listener.finish()
+        listener.store()  # not the pass under way, which the next run will hear whole
+    listener.finish()
     return listener

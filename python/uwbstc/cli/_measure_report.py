@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from ..bench.measure._folder import Bench, Folder
 from ..bench.measure._outputs import write_outputs
+from ..bench.measure._pass import UNCLOSED
 from ..bench.measure._plan import Plan
 from ..bench.measure._results import TARGET, Result
 from ..bench.measure._simulation import simulate, unsimulated
@@ -34,6 +35,17 @@ def announce(plan: Plan, bench: Bench, goes_on: bool) -> None:
         "in the payload, summed over the antennas.",
         flush=True,
     )
+
+
+def announce_run(folder: Folder) -> None:
+    if folder.schedule.missing():
+        announce(folder.plan, folder.bench, len(folder.batches) > 0)
+    else:
+        print(
+            f"{folder.path} is complete already, so nothing is measured. Give more "
+            "--packets or other steps, or name another folder with -o.",
+            flush=True,
+        )
 
 
 @contextlib.contextmanager
@@ -74,6 +86,12 @@ def conclude(folder: Folder, workers: int) -> int:
     if channels:
         print(channel_text(channels.figures, folder.bench.sample_rate))
     _report_faults(folder)
+    if unsounded := sum(point.unsounded for result in results for point in result.placed):
+        print(
+            f"{unsounded} packets met a channel that was sounded at no step, and are "
+            "simulated on another round's. So deep fades may show as loss; add a higher "
+            "step."
+        )
     print(f"The picture is {folder.path / 'results.png'}, with the tables beside it.")
     if not any(result.placed for result in results):
         return complain("no packet that counts was heard, at any step")
@@ -100,12 +118,15 @@ def _print_table(results: list[Result]) -> None:
 
 def _loss_text(result: Result) -> str:
     if loss := result.loss:
-        return "{:+.2f} dB ({:+.2f} to {:+.2f})".format(
+        text = "{:+.2f} dB ({:+.2f} to {:+.2f})".format(
             *(round(x, 2) + 0 for x in loss[:3])
         )
+        if floor := result.floor:
+            text += f", but never reaches {100 * TARGET:g} %: at best {100 * floor:.0f} %"
+        return text
     rates = [point.measured.per.value for point in result.placed if point.measured]
     if not rates:
-        return "unknown: nothing was heard"
+        return "unknown: no packet that counts was heard"
     if max(rates) < TARGET:
         return "unknown: few errors; add lower steps"
     if min(rates) > 1 - TARGET:
@@ -115,14 +136,22 @@ def _loss_text(result: Result) -> str:
 
 def _report_faults(folder: Folder) -> None:
     faults: Counter[str] = Counter()
-    voided = clipped = 0
+    voided = clipped = unclosed = 0
     for batch in folder.batches:
+        if UNCLOSED in batch.faults:
+            unclosed += len(batch.records)
+            continue
         faults.update(batch.faults)
         voided += len(batch.records) * bool(batch.faults)
         clipped += int(batch.records["is_clipped"].sum()) * (not batch.faults)
     if voided:
         kinds = ", ".join(f"{name.replace('_', ' ')} {n}" for name, n in faults.items())
         print(f"{voided} packets do not count, as the radios lost samples: {kinds}.")
+    if unclosed:
+        print(
+            f"{unclosed} packets do not count, as the sender's report on their pass was "
+            "not heard."
+        )
     if clipped:
         print(
             f"{clipped} packets were clipped at the receiver. They count, and are marked."

@@ -32,7 +32,7 @@ class Opening(NamedTuple):
     lengths: list[int]
     #: Whether the sender never pauses within a visit, so that those are also the most.
     is_unbroken: bool
-    #: What the sending radio does: its name, sample_rate, frequency and more.
+    #: What the sending radio does: its name, sample_rate, frequency, flags and more.
     sender: dict[str, Any]
 
 
@@ -95,6 +95,7 @@ def _opening(name: str, fields: dict[str, Any]) -> Opening:
     whole("its visits", len(visits), 1, MOST_STEPS)
     whole("its packets", sum(visit.packets for visit in visits), 1, MOST_PASS_PACKETS)
     sender = dict(fields["sender"]) | {"name": str(fields["sender"]["name"])}
+    sender["flags"] = dict(sender.get("flags", {}))
     positive("its sample rate", sender["sample_rate"])
     within("its frequency", sender["frequency"] or 0, 0, 1e12)
     lengths = [whole("a packet's length", n, 1, 2**40) for n in fields["lengths"]]

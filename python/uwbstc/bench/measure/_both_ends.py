@@ -7,6 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 
 from ...burst._deframing import packet
+from ...runtime._interrupts import interrupt_deferred
 from ._announcement import Closing, Opening, announcement_in
 from ._feed import Outgoing, outgoing
 from ._folder import Folder
@@ -17,6 +18,7 @@ from ._records import MISSED, Logbook
 from ._sender import Sender, Waiting
 
 _LAG_SECONDS = 3.0  # of samples, after which a closing that was not heard will not come
+_FLIGHT_SECONDS = 0.25  # for a finished visit to leave the radios and the receiver
 _FEEDBACK_SECONDS = 0.5  # that a packet waits for its feedback
 
 
@@ -33,7 +35,12 @@ class BothEnds:
             for choice in choices_for(plan.curves)
         ]
         self._pass: Pass | None = None
+        # When the pass began, and the listener's sample then.
+        self._origin = 0.0, 0
+        # About where each of its visits began in the listener's stream, and the last ended.
+        self._bounds: list[int] = []
         self._closed: dict[Ear, str] = {}
+        self._reached = 0  # by all receivers; a block cannot be asked once it has stopped
         self._has_feedback = plan.has_feedback
         # By curve: the packets whose feedback is still to be used, and the state in use.
         self._pending: dict[int, deque[tuple[Logbook, int]]] = defaultdict(
@@ -42,18 +49,36 @@ class BothEnds:
         self._states: dict[int, int] = defaultdict(int)
 
     def run(self) -> Waiting:
-        return self._sender.run(self._folder.schedule, self._make_pass)
+        for _ in self._sender.run(self._folder.schedule, self._make_pass):
+            self._reached = min(ear.receiver.nitems_read(0) for ear in self.ears)
+            yield None
 
-    def finish(self, closing: Closing | None = None) -> None:
-        """Stores the pass that is under way."""
-        ended, self._pass = self._pass, None
-        for batch in ended.batches(closing, self.ears[0].tap.gaps) if ended else ():
-            self._folder.add(batch)
+    def finish_early(self) -> None:
+        """Stores what is known of a pass that is still under way."""
+        if self._pass:
+            reached = self._reached - _FLIGHT_SECONDS * self._rate
+            whole = sum(end <= reached for end in self._bounds[1:])
+            self._store(self._pass, self._sender.closing_so_far(), whole)
+
+    def _store(self, ended: Pass, closing: Closing, whole: int | None = None) -> None:
+        with interrupt_deferred():
+            self._pass = None
+            for ear in self.ears:
+                ended.mark_clipped(ear, self._bounds)
+            for batch in ended.batches(closing, self.ears[0].tap.gaps, whole):
+                self._folder.add(batch)
+
+    def _now(self) -> int:
+        """The sample that is on the air, which a busy listener has not read yet."""
+        then, offset = self._origin
+        by_clock = offset + round((time.monotonic() - then) * self._rate)
+        return max(int(self.ears[0].tap.nitems_read(0)), by_clock)
 
     def _make_pass(self, opening: Opening) -> Waiting:
-        self._pass = Pass(opening, self.ears[0].tap.nitems_read(0))
-        packets = map(self._packets, self._pass.logbooks)
-        closing = yield from self._sender.send_pass(opening, packets)
+        offset = self.ears[0].tap.nitems_read(0)
+        self._origin, self._bounds = (time.monotonic(), offset), []
+        self._pass = ongoing = Pass(opening, offset)
+        closing = yield from self._sender.send_pass(opening, self._visits(ongoing))
         latest = self.ears[0].tap.nitems_read(0) + _LAG_SECONDS * self._rate
         for ear in self.ears:
             while (
@@ -61,7 +86,14 @@ class BothEnds:
                 and ear.receiver.nitems_read(0) < latest
             ):
                 yield None
-        self.finish(closing)
+        self._store(ongoing, closing)
+
+    def _visits(self, ongoing: Pass) -> Iterator[Iterator[Outgoing | None]]:
+        """The sender asks for the next when the one before has gone out."""
+        for logbook in ongoing.logbooks:
+            self._bounds.append(self._now())
+            yield self._packets(logbook)
+        self._bounds.append(self._now())
 
     def _take(self, ear: Ear, found: packet) -> None:
         with contextlib.suppress(ValueError):

@@ -23,7 +23,7 @@ from ._schedule import Schedule
 
 MEASUREMENT_FORMAT = 1
 _SETTINGS, _BATCHES = "settings.json", "batches"
-_FACTS = ("step", "faults", "actual_step", "name", "run")
+_FACTS = ("step", "faults", "actual_step", "name", "run", "simulated_on")
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, RecursionError, EOFError),
     *(zipfile.BadZipFile, zlib.error),
@@ -80,7 +80,7 @@ class Folder:
         ours["release"], theirs["release"] = VERSION, self.runs[0].get("release")
         for name in ours | theirs:
             if (new := ours.get(name)) != (old := theirs.get(name)):
-                detail = f"{name.replace('_', ' ')} {old or 'unset'}, not {new or 'unset'}"
+                detail = f"{name.replace('_', ' ')} {_text(old)}, not {_text(new)}"
                 raise ValueError(
                     f"{self.path} holds a measurement with "
                     f"{'other curves' if name == 'curves' else detail}; give the same "
@@ -190,6 +190,12 @@ class Folder:
         whole("a curve", int(batch.records["curve"].max()), 0, len(self.plan.curves) - 1)
         within("its step", batch.step, -1e3, 1e3)
         return batch
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(str, value))
+    return "unset" if value is None else str(value)
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 
 import bisect
 import math
-from collections.abc import Callable, Iterable
+from array import array
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -17,13 +18,13 @@ from ...link._sounder import SoundingReceiver
 from ...runtime._arguments import Array
 from ...runtime._base_block import Ports, PythonBlock
 from ._plan import Curve
-from ._records import Logbook
+from ._records import MISSED, Logbook
 
 _TIME = pmt.intern("rx_time")
 _NEARLY = 0.98  # of full scale; an 8-bit converter's largest value is just under it
 _BEYOND = 1.25  # times that, which no converter gives, even through a filter
 _STRETCH = 256  # samples, to which clipping is located
-_KEPT_STRETCHES = 2**17  # far more than lie between this block and a decoded packet
+_KEPT_STRETCHES = 2**20  # a pass's worth: about a minute of clipping at 5 MS/s
 
 
 class Tap(PythonBlock):
@@ -35,11 +36,11 @@ class Tap(PythonBlock):
         #: The offsets of the samples that followed lost ones.
         self.gaps: list[int] = []
         self._limit = _NEARLY * full_scale
-        self._clipped: list[int] = []
+        self._clipped = array("q")
 
-    def is_clipped(self, found: packet) -> bool:
-        clipped, last = self._clipped, (found.offset + found.samples) // _STRETCH
-        index = bisect.bisect_left(clipped, found.offset // _STRETCH)
+    def is_clipped(self, offset: int, samples: int) -> bool:
+        clipped, last = self._clipped, (offset + samples) // _STRETCH
+        index = bisect.bisect_left(clipped, offset // _STRETCH)
         return index < len(clipped) and clipped[index] <= last
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -62,14 +63,13 @@ class Tap(PythonBlock):
         peaks = [max(row.max(), -row.min()) for row in rows]
         loud = [row for row, peak in zip(rows, peaks, strict=True) if peak >= self._limit]
         if max(peaks) > _BEYOND * self._limit:  # a virtual radio, or a file of floats
-            self._limit, self._clipped = math.inf, []
+            self._limit, self._clipped = math.inf, array("q")
         elif loud:
             parts = np.hstack([np.flatnonzero(np.abs(row) >= self._limit) for row in loud])
             if len(self._clipped) > 2 * _KEPT_STRETCHES:
                 self._clipped = self._clipped[-_KEPT_STRETCHES:]
-            self._clipped += np.unique(
-                (self.nitems_read(0) + parts // 2) // _STRETCH
-            ).tolist()
+            stretches = (self.nitems_read(0) + parts // 2) // _STRETCH
+            self._clipped.extend(np.unique(stretches).tolist())
 
 
 class Choice(NamedTuple):
@@ -113,7 +113,30 @@ class Ear:
         for logbook in logbooks:
             index = logbook.index_of(found)
             if index is not None and Choice.of(logbook.curve(index)) == self._choice:
-                logbook.enter(index, found, self.tap.is_clipped(found))
+                logbook.enter(
+                    index, found, self.tap.is_clipped(found.offset, found.samples)
+                )
+
+    def mark_clipped(
+        self, logbook: Logbook, lengths: Sequence[int], start: int | None
+    ) -> None:
+        """Marks its missed packets, given the samples that each curve's take up.
+
+        Their places follow from the last packet heard, or the first, or else from `start`.
+        """
+        taken = np.array(lengths)[logbook.records["curve"]]
+        places, is_heard = np.cumsum(taken) - taken, logbook.offsets != MISSED
+        if is_heard.any():
+            shifts = (logbook.offsets - places)[is_heard]
+            places += shifts[(np.cumsum(is_heard) - 1).clip(0)]
+        elif start is None:
+            return
+        else:
+            places += start
+        for index in np.flatnonzero(~is_heard).tolist():
+            if Choice.of(curve := logbook.curve(index)) == self._choice:
+                is_clipped = self.tap.is_clipped(int(places[index]), curve.samples)
+                logbook.records["is_clipped"][index] = is_clipped
 
 
 def choices_for(curves: Iterable[Curve]) -> list[Choice]:

@@ -21,10 +21,11 @@ _PATIENCE_SECONDS = 10.0  # beyond a pass's own length, for the sender's next an
 
 
 def radio_bench(sender: dict[str, Any], conditions: dict[str, Any]) -> Bench:
-    """`conditions` are the listener's."""
+    """`conditions` are the flags of this process. A sending half announces its own."""
     frequency = sender["frequency"] and round(sender["frequency"], -3)
     rate = float(f"{sender['sample_rate']:.6g}")
-    return Bench("radio", rate, False, {"frequency": frequency} | conditions)
+    flags = {f"the_sender's_{name}": v for name, v in sender.get("flags", {}).items()}
+    return Bench("radio", rate, False, {"frequency": frequency} | conditions | flags)
 
 
 class Listener:
@@ -115,6 +116,7 @@ class Listener:
 
     def _close(self, closing: Closing | None, offset: float = math.inf) -> None:
         if self._pass:
+            self._pass.mark_clipped(self.ear)
             gaps = [gap for gap in self.ear.tap.gaps if gap <= offset]
             self._finished.append((self._pass.opening, self._pass.batches(closing, gaps)))
             self._pass = None

@@ -75,6 +75,7 @@ def carry(
     stages = [feed, *radios.sending, _Air(like, passages, seed), *radios.listening]
     graph, last = gr.top_block(), stages[-1]
     connect_chain(graph, stages)
+    ears = []
     for choice in choices_for(logbook.plan.curves[n] for n in logbook.visit.curves):
         ear = Ear(
             choice,
@@ -87,4 +88,8 @@ def carry(
         )
         connect_chain(graph, [last, *ear.stages])
         stages += ear.stages
+        ears.append(ear)
     run_graph(graph, stages, lambda: False)
+    lengths = [feed.samples(curve.samples) for curve in logbook.plan.curves]
+    for ear in ears:
+        ear.mark_clipped(logbook, lengths, 0)

@@ -72,6 +72,8 @@ def draw_curves(axes: Any, results: Sequence[Result], rate: str) -> list[Any]:
         if loss := result.loss:
             value, doubt = round(loss.value, 1) + 0, (loss.high - loss.low) / 2
             label += f", loss {value:.1f} \N{PLUS-MINUS SIGN} {doubt:.1f} dB"
+            if result.floor:
+                label += f" (PER never under {100 * result.floor:.0f} %)"
         handles += axes.plot([], [], label=label, **style)
     points = [point for result in results for point in result.placed]
     if any(point.records["is_intact"].all() for point in points):

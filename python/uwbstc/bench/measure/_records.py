@@ -67,6 +67,8 @@ class Batch:
     name: str = ""
     #: The index of the run that made it, in its folder.
     run: int = 0
+    #: A checksum of the choice of soundings that its simulation used.
+    simulated_on: int | None = None
 
     @property
     def level(self) -> float:

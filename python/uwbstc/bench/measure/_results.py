@@ -38,6 +38,8 @@ class Point(NamedTuple):
     #: The packets that do not count, and the radios' faults that are the reason.
     voided: int
     faults: Counter[str]
+    #: The packets whose own channel was sounded at no step.
+    unsounded: int
 
 
 class Result(NamedTuple):
@@ -52,6 +54,12 @@ class Result(NamedTuple):
     def placed(self) -> list[Point]:
         """The points that have an Eb/N0."""
         return _placed(self.points)
+
+    @property
+    def floor(self) -> float | None:
+        """The least packet error rate, of a curve that never falls under TARGET."""
+        least = min((p.measured.per.value for p in self.placed if p.measured), default=0)
+        return least if least >= TARGET else None
 
 
 def results_of(folder: Folder) -> list[Result]:
@@ -107,6 +115,7 @@ def _point(folder: Folder, number: int, series: Series, step: float) -> Point:
         _rates(records["simulated_errors"], records["is_simulated_intact"], bits),
         voided,
         faults,
+        int(series.is_unsounded[series.steps == step].sum()),
     )
 
 

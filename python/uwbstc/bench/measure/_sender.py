@@ -53,8 +53,12 @@ def pause(seconds: float) -> Waiting:
 class Sender:
     """A gain changes only while nothing is being sent. Announcements get the highest."""
 
-    def __init__(self, plan: Plan, frontend: Frontend, feed: PacketFeed) -> None:
+    def __init__(
+        self, plan: Plan, frontend: Frontend, feed: PacketFeed, flags: dict[str, Any]
+    ) -> None:
+        """It announces the `flags` that shape its side of the bench."""
         self._plan, self._frontend, self.feed = plan, frontend, feed
+        self._flags = flags
         self._rate = frontend.tuned().sample_rate
         for step in plan.steps:
             frontend.check_gain(step)
@@ -68,6 +72,9 @@ class Sender:
         self.step = plan.steps[0]
         #: The packets of this pass that have gone out.
         self.sent = 0
+        self._closing = Closing("", [])
+        # Of the visit under way: its actual gain, and the losses before it.
+        self._visit: tuple[float, Counter[str]] | None = None
 
     def air_seconds(self, visits: Iterable[Visit]) -> float:
         samples = (v.rounds * self._lengths[curve] for v in visits for curve in v.curves)
@@ -110,15 +117,23 @@ class Sender:
         self, opening: Opening, packets: Iterable[Iterable[Outgoing | None]]
     ) -> Generator[None, None, Closing]:
         """`packets` has those of each visit."""
+        self._closing = Closing(opening.name, [])
         yield from self._announce(opening)
-        closing = Closing(opening.name, [])
         for visit, of_visit in zip(opening.visits, packets, strict=True):
-            gain, before = self._set_gain(visit.step), self._losses()
+            self._visit = self._set_gain(visit.step), self._losses()
             yield from self._send(of_visit)
             self.sent += visit.packets
-            closing.sent.append(Sent(gain, dict(self._losses() - before)))
-        yield from self._announce(closing)
-        return closing
+            self._closing, self._visit = self.closing_so_far(), None
+        yield from self._announce(self._closing)
+        return self._closing
+
+    def closing_so_far(self) -> Closing:
+        """Of the visits of this pass that have begun."""
+        if not self._visit:
+            return self._closing
+        gain, before = self._visit
+        latest = Sent(gain, dict(self._losses() - before))
+        return self._closing._replace(sent=[*self._closing.sent, latest])
 
     def _opening(self, visits: list[Visit]) -> Opening:
         numbered = []
@@ -126,7 +141,7 @@ class Sender:
             numbered.append(visit._replace(first_sequence=self._sequence))
             self._sequence = (self._sequence + visit.packets) % NUMBERS
         seconds = 2 * self.air_seconds(visits) + _MOST_PAUSE_SECONDS * (len(visits) + 2)
-        facts = radio_facts(self._frontend)
+        facts = radio_facts(self._frontend) | {"flags": self._flags}
         del facts["gains"]  # each visit has its own
         is_unbroken = self.feed._estimates_underruns and not self._plan.has_feedback
         name = f"{self._name}-{next(self._passes)}"

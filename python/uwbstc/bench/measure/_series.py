@@ -7,7 +7,7 @@ from ...runtime._arguments import Array
 from ._folder import Folder
 from ._records import MISSED, empty_records
 
-#: A packet that has no sounding to stand for it.
+#: In place of a donor, if no packet of the curve was heard.
 UNSOUNDED = -1
 _STEPS_PER_MOMENT = 1000  # more than any two steps differ by, in dB
 
@@ -17,7 +17,8 @@ class Series:
 
     A missed packet has no sounding. And where most are missed, those that were heard had
     the better channels. So such packets take the nearest sounding from a better point,
-    changed by the difference of the steps. On the emulator that is their own round's.
+    changed by the difference of the steps. On the emulator that is their own round's, if
+    any step has one.
     """
 
     def __init__(self, folder: Folder, curve: int) -> None:
@@ -51,6 +52,10 @@ class Series:
         moments = self.records["round"] if bench.is_emulator else order
         #: The packet whose sounding stands for it, or UNSOUNDED.
         self.donors = self._donors(moments, is_trusted, bench.has_independent_rounds)
+        #: Whether that sounding is of another channel, as its round was never heard.
+        self.is_unsounded = (self.donors == UNSOUNDED) | (
+            bench.has_independent_rounds & (moments[self.donors] != moments)
+        )
         #: For each antenna: the factor that makes that sounding's power gain an SNR.
         self.factors = (
             10 ** ((levels - levels[self.donors]) / 10)[:, None] / noise[self.donors]
@@ -73,7 +78,9 @@ class Series:
         # An antenna that gives only zeros has no noise either.
         return np.where(noise > 0, noise, np.inf), is_trusted
 
-    def _donors(self, moments: Array, is_trusted: Array, needs_same_moment: bool) -> Array:
+    def _donors(
+        self, moments: Array, is_trusted: Array, prefers_same_moment: bool
+    ) -> Array:
         donors = np.full(len(moments), UNSOUNDED)
         keys = moments + self.steps / _STEPS_PER_MOMENT
         for is_offered in self.records["errors"] != MISSED, is_trusted:  # the later wins
@@ -82,6 +89,7 @@ class Series:
             offered = offered[np.argsort(keys[offered])]
             middles = (keys[offered][1:] + keys[offered][:-1]) / 2
             nearest = offered[np.searchsorted(middles, keys)]
-            fits = (moments[nearest] == moments) | (not needs_same_moment)
+            fits = (moments[nearest] == moments) | (not prefers_same_moment)
+            fits |= donors == UNSOUNDED
             donors[fits] = nearest[fits]
         return donors

@@ -14,12 +14,13 @@ import numpy as np
 from ...link._radio_events import LOSSES
 from ._channels import Channels, sounded_antennas
 from ._folder import Folder
+from ._pass import UNCLOSED
 from ._plan import value_text
 from ._records import FIGURES, MISSED, UNKNOWN, failures
 from ._results import Point, Rates, Result
 
 #: What voids a batch.
-FAULTS = ("overflows", *LOSSES)
+FAULTS = ("overflows", *LOSSES, UNCLOSED)
 Row = dict[str, Any]
 
 
@@ -84,6 +85,7 @@ def _point_row(folder: Folder, point: Point, bits: int) -> Row:
     row |= {"packets": len(records), "lost": is_lost.sum(), "missed": np.sum(~is_heard)}
     row["ber_heard"] = records["errors"][is_heard].mean() / bits if is_heard.any() else None
     row |= _rate_cells("simulated_", point.simulated)
+    row["unsounded"] = point.unsounded
     row["clipped"] = records["is_clipped"].sum()
     row["clipped_lost"] = np.sum(records["is_clipped"] & is_lost)
     return row | {"voided": point.voided} | {name: point.faults[name] for name in FAULTS}
