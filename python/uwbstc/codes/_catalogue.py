@@ -10,7 +10,7 @@ import numpy as np
 from .. import _native
 from ..runtime._arguments import Array, choice, whole
 from ._dispersion import dispersion_code
-from ._full_rate import combining_matrix, layered, permutation_is_proven
+from ._full_rate import combining_matrix, layered, permutation_is_proven, rotation
 
 _MOST_ANTENNAS = 16
 
@@ -88,7 +88,7 @@ def _antenna_modulation(antennas: int, positions: int, amplitudes: int) -> _Cons
 def _layered(antennas: int, omega: Array) -> Array:
     whole("tx_antennas", antennas, 2, 6)
     whole("tx_antennas ** 2 * positions", antennas**2 * len(omega), 1, 2048)
-    return layered(antennas, omega)
+    return layered(rotation(antennas), omega)
 
 
 def _position_permutation(antennas: int, positions: int, amplitudes: int) -> _Construction:

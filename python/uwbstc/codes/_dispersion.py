@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..runtime._arguments import Array, finite_array, whole
+from ..runtime._arguments import Array, finite_array, whole, within
 from ._diversity import Diversity, search
 
 
@@ -74,6 +74,43 @@ class dispersion_code:
         dimensions = self.dispersion.shape[4]
         points = np.kron(np.eye(dimensions, dtype=np.int16), self._levels[:, None])
         return search(self.dispersion, points.astype(np.int32), self._proven_rank)
+
+    @property
+    def is_lossless(self) -> bool:
+        """Whether the code keeps the capacity of every channel, at every SNR."""
+        covariance = self._covariance()
+        return bool(np.allclose(covariance, np.eye(len(covariance))))
+
+    def capacity(self, channel: ArrayLike, snr_db: float) -> float:
+        """Bits per duration through the code and a real channel, for Gaussian symbols.
+
+        It is eq. 79 of the full-rate paper, halved because the signals are real. The code
+        "multiplexing" gives the channel's own capacity, at equal power on all antennas.
+
+        Args:
+            channel: of shape (outputs, P, M): what each output, such as a Rake finger at
+                one position, collects from each antenna's pulse at each position.
+            snr_db: the energy that all antennas send at one position, over the variance of
+                an output's white noise.
+        """
+        gains = finite_array("channel", channel, "outputs", "tx_antennas", "positions")
+        if np.iscomplexobj(gains) or gains.shape[1:] != (self.tx_antennas, self.positions):
+            raise ValueError(
+                f"channel must be real, of shape (outputs, {self.tx_antennas}, "
+                f"{self.positions}), not {gains.dtype} of shape {gains.shape}"
+            )
+        matrix = gains.reshape(len(gains), -1).astype(float)
+        gram = np.kron(np.eye(self.durations), matrix.T @ matrix)
+        snr = 10 ** (within("snr_db", snr_db, -100, 100) / 10) / self.tx_antennas
+        _, nats = np.linalg.slogdet(np.eye(len(gram)) + snr * gram @ self._covariance())
+        return float(nats / np.log(2) / (2 * self.durations))
+
+    def _covariance(self) -> Array:
+        """Of the slots, by duration, antenna and position, for white symbols. Its mean
+        diagonal entry is 1."""
+        slots = self.durations * self.tx_antennas * self.positions
+        generator = self.dispersion.swapaxes(0, 1).reshape(slots, -1)
+        return np.asarray(generator @ generator.T * slots / np.sum(generator**2))
 
     def __repr__(self) -> str:
         return f"<{self.name}>"

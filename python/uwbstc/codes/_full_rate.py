@@ -34,10 +34,11 @@ def rotation(antennas: int) -> Array:
     return np.asarray(2 / np.sqrt(order) * np.sin(angles) * signs)
 
 
-def layered(antennas: int, omega: Array) -> Array:
-    """Eq. 14: P layers of P rotated symbols, times `omega` below the diagonal."""
-    positions, rows = len(omega), rotation(antennas)
-    dispersion = np.zeros((antennas, antennas, positions, antennas, antennas, positions))
+def layered(rows: Array, omega: Array) -> Array:
+    """Eq. 14: P layers of P symbols rotated by `rows`, times `omega` below the diagonal."""
+    antennas, positions = len(rows), len(omega)
+    shape = antennas, antennas, positions, antennas, antennas, positions
+    dispersion = np.zeros(shape, rows.dtype)
     for p, t in np.ndindex(antennas, antennas):
         moved = omega if t < p else np.eye(positions)
         dispersion[p, t, :, (t - p) % antennas] = moved[:, None, :] * rows[p][:, None]
