@@ -12,8 +12,8 @@ import pytest
 from distributed import Client, LocalCluster
 from gnuradio import uwbstc
 from gnuradio.uwbstc import _native, experiment, sweep
-from gnuradio.uwbstc.burst._schemes import SCHEMES
 from gnuradio.uwbstc.sim import _engine
+from gnuradio.uwbstc.sim._baselines import SWEPT_SCHEMES
 from gnuradio.uwbstc.sim._batches import run_batch
 
 QUICK = experiment("diff-ppm", fingers=1, channel="awgn", burst=50)
@@ -41,7 +41,7 @@ def four_threads():
 
 
 def usual(scheme):
-    if SCHEMES[scheme].pulse_code:
+    if SWEPT_SCHEMES[scheme].pulse_code:
         return experiment(scheme, fingers=3, burst=100, channel="exponential")
     return experiment(scheme, burst=500, channel="exponential")
 
@@ -49,11 +49,22 @@ def usual(scheme):
 @pytest.mark.parametrize(
     "setup",
     [
-        *map(usual, SCHEMES),
+        *map(usual, SWEPT_SCHEMES),
         replace(usual("dstfc"), detector="two-pass"),
         # LAPACK has one thread on Dask's workers, and here it has one for each core.
         replace(usual("antenna-permutation"), fingers=10, burst=20),
         replace(usual("ofdm"), level="packet", burst=80),
+        experiment("alamouti-ppm", 3, feedback_bits=3, burst=20, sampling="importance"),
+        experiment("diff-ppm", fingers=3, burst=20, pulse_tau=0.24, sampling="importance"),
+        experiment("cda", burst=20, fingers=2, channel="room", sampling="importance"),
+        experiment(
+            "antenna-modulation",
+            fingers=4,
+            burst=20,
+            pulse="bandpass",
+            power="pulse",
+            sampling="importance",
+        ),
     ],
     ids=lambda setup: f"{setup.scheme}-{setup.level}",
 )

@@ -92,16 +92,19 @@ def _alamouti(tx: int, positions: int, amplitudes: int) -> PulseCode:
 
 
 def _linear(name: str, tx: int, positions: int, amplitudes: int) -> PulseCode:
-    code = linear_code(name, tx, positions, amplitudes)
+    return linear_pulse_code(linear_code(name, tx, positions, amplitudes))
+
+
+def linear_pulse_code(code: dispersion_code) -> PulseCode:
     native = _native.linear_ppm_code(code)
     largest = np.abs(code.dispersion).max(axis=4).sum(axis=3).max()
     return PulseCode(
-        tx,
-        positions,
+        code.tx_antennas,
+        code.positions,
         code.durations,
         code.symbols,
         code.alphabet,
-        peak=float(largest) * max(1, amplitudes - 1),
+        peak=float(largest) * max(1, code.amplitudes - 1),
         is_coherent=True,
         encoder=lambda _: native.encoder(),
         decoders=lambda _: native.decoders(),

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..runtime._arguments import Array
 
-_FADING_DB = 4.8 / math.sqrt(2)  # deviation per cluster, and again per ray
+# The deviation of a gain's logarithm, per cluster and again per ray: 4.8 dB in all.
+_FADING = 4.8 / math.sqrt(2) * math.log(10) / 20
 _DECAYS_KEPT = 10
 
 
@@ -33,21 +34,34 @@ MODELS = {
 }
 
 
-def draw_rays(model: Model, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Delays in seconds, the earliest first, and real gains of unit total energy."""
-    first = 0 if model.line_of_sight else rng.exponential(1 / model.cluster_rate)
-    span = max(0, _DECAYS_KEPT * model.cluster_decay - first)
-    count = 1 + rng.poisson(model.cluster_rate * span)
-    clusters = first + np.append(0, rng.uniform(0, span, count - 1))
+def draw_rays(
+    model: Model, links: int, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Delays in seconds, real gains, and how many of these rays each link has.
+
+    The links follow each other. Each has its earliest ray first, and unit energy.
+    """
+    rate = model.cluster_rate
+    firsts = np.zeros(links) if model.line_of_sight else rng.exponential(1 / rate, links)
+    spans = np.maximum(0, _DECAYS_KEPT * model.cluster_decay - firsts)
+    counts = 1 + rng.poisson(rate * spans)
+    leading = counts.cumsum() - counts
+    is_later = np.ones(counts.sum(), bool)
+    is_later[leading] = False
+    clusters = firsts.repeat(counts)
+    clusters[is_later] += rng.random(len(clusters) - links) * spans.repeat(counts - 1)
     # A cluster has one ray at its start, and then a Poisson process, in no order.
     span = _DECAYS_KEPT * model.ray_decay
-    sizes = 1 + rng.poisson(model.ray_rate * span, count)
+    sizes = 1 + rng.poisson(model.ray_rate * span, len(clusters))
+    openings = sizes.cumsum() - sizes
     rays = rng.uniform(0, span, sizes.sum())
-    rays[sizes.cumsum() - sizes] = 0
-    starts = clusters.repeat(sizes)
-    fading_db = rng.normal(0, _FADING_DB, count).repeat(sizes)
-    fading_db += rng.normal(0, _FADING_DB, len(rays))
-    decay = starts / model.cluster_decay + rays / model.ray_decay
-    gains = np.exp(fading_db * (math.log(10) / 20) - decay / 2)
-    gains *= (2 * rng.integers(2, size=len(gains)) - 1) / np.linalg.norm(gains)
-    return (starts + rays) * 1e-9, gains
+    rays[openings] = 0
+    levels = rng.normal(0, _FADING, len(clusters)) - clusters / (2 * model.cluster_decay)
+    gains = rng.normal(0, _FADING, len(rays))
+    gains += levels.repeat(sizes)
+    gains -= rays / (2 * model.ray_decay)
+    np.exp(gains, out=gains)
+    totals = np.add.reduceat(sizes, leading)
+    gains /= np.sqrt(np.add.reduceat(gains**2, openings[leading])).repeat(totals)
+    gains *= 2 * rng.integers(2, size=len(gains)) - 1
+    return (clusters.repeat(sizes) + rays) * 1e-9, gains, totals

@@ -28,7 +28,7 @@ from ._room import draw_room, room_channel
 from ._sampling import precursor, sampled, turned
 
 CHANNELS = ("awgn", *MODELS, "room", "exponential")
-_SHADOWING_DB = 3.0
+SHADOWING_DB = 3.0
 _DIRECTIONS = 16  # from which the rays of a moving channel arrive
 
 
@@ -135,7 +135,7 @@ class mimo_channel:
             rng = self._rng(number, q, p)
             # Always drawn, so that the rays do not depend on the kind of shadowing.
             own_shadow = rng.normal()
-            delays, gains = draw_rays(model, rng)
+            delays, gains, _ = draw_rays(model, 1, rng)
             if self._align_links:
                 delays -= delays[0]
             shadow = (
@@ -197,7 +197,7 @@ class mimo_channel:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def _shadow_gain(self, deviations: float) -> float:
-        return 1 if self._shadowing == "none" else 10 ** (_SHADOWING_DB * deviations / 20)
+        return 1 if self._shadowing == "none" else 10 ** (SHADOWING_DB * deviations / 20)
 
     def _sampled(self, delays: Array, gains: Array, offset: float) -> Array:
         centre = self._carrier + offset if self.dtype.kind == "c" else 0

@@ -37,9 +37,12 @@ def collected(
     # Without later frames, the taps beyond the last finger of the last slot do not matter.
     last = zero + delays.max() + (overlap != "none") * waveform.symbol_length
     taps = response.taps if overlap == "frames" else response.taps[..., : last + 1]
-    links = taps.reshape(-1, taps.shape[2])
-    outputs = np.array([convolved(link, autocorrelation) for link in links])
-    outputs = outputs.reshape(*taps.shape[:2], -1)
+    # The links are laid end to end, with room for their tails, and convolved at once.
+    links = np.zeros(
+        (*taps.shape[:2], taps.shape[2] + len(autocorrelation) - 1), taps.dtype
+    )
+    links[..., : taps.shape[2]] = taps
+    outputs = convolved(links.ravel(), autocorrelation)[: links.size].reshape(links.shape)
     return _at_lags(waveform, outputs, zero + delays, overlap).swapaxes(1, 2)
 
 

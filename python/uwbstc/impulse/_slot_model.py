@@ -79,9 +79,14 @@ def duration_matrix(csi: Array, positions: int) -> Array:
     )
 
 
-def _by_duration_lag(csi: Array, positions: int) -> list[Array]:
-    lags = np.moveaxis(csi, 4, 0) if csi.ndim == 5 else [csi]
-    return [duration_matrix(lag, positions) for lag in lags]
+def _by_duration_lag(csi: Array, positions: int) -> Array:
+    """The duration_matrix of each lag."""
+    if csi.ndim < 5:
+        return duration_matrix(csi, positions)[None]
+    matrices = duration_matrix(
+        np.moveaxis(csi, 4, 0).reshape(-1, *csi.shape[1:4]), positions
+    )
+    return matrices.reshape(csi.shape[4], len(csi), *matrices.shape[1:])
 
 
 def noiseless_fingers(slots: Array, csi: Array, positions: int) -> Array:
@@ -91,7 +96,8 @@ def noiseless_fingers(slots: Array, csi: Array, positions: int) -> Array:
         return np.asarray(sent @ csi.swapaxes(1, 2))
     matrices = _by_duration_lag(csi, positions)
     reach, durations = len(matrices) // 2, len(sent) // positions
-    padded = np.pad(sent.reshape(durations, -1), ((reach, reach), (0, 0)))
+    padded = np.zeros((durations + 2 * reach, matrices.shape[3]), dtype)
+    padded[reach:][:durations] = sent.reshape(durations, -1)
     heard = sum(
         padded[2 * reach - lag :][:durations] @ matrix.swapaxes(1, 2)
         for lag, matrix in enumerate(matrices)
@@ -111,7 +117,9 @@ def finger_noise(
     def white(length: int, complex_values: bool) -> Array:
         return white_noise(rng, (antennas, length, positions * fingers), complex_values)
 
-    blocks = [] if correlation is None else _by_duration_lag(correlation[None], positions)
+    blocks = (
+        [] if correlation is None else [*_by_duration_lag(correlation[None], positions)]
+    )
     if not blocks:
         noise = white(durations, is_complex)
     elif len(blocks) == 1:

@@ -6,10 +6,10 @@ import itertools
 import numpy as np
 from scipy.special import ndtr
 
-from ..burst._schemes import SCHEMES
 from ..impulse._slot_model import duration_matrix
 from ..runtime._arguments import MAX_SAMPLES, Array, whole
 from ..runtime._kernels import encode
+from ._baselines import swept_scheme
 from ._pulse_model import PulseModel, Realisation
 
 _MOST_CODEWORDS = 4096
@@ -20,8 +20,8 @@ class DifferentialBound:
     """Eq. 35 and 36 of the differential paper, which take all noise as Gaussian."""
 
     def __init__(self, model: PulseModel) -> None:
-        setup, scheme = model.setup, SCHEMES[model.setup.scheme]
-        overlaps = model.realisation(0).csi.ndim > 3
+        setup, scheme = model.setup, swept_scheme(model.setup.scheme)
+        overlaps = model.example.csi.ndim > 3
         if not scheme.has_differential_bound or setup.detector != "ml" or overlaps:
             raise ValueError(
                 "the differential bound is for diff-ppm with 'ml', without overlap"

@@ -8,16 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..burst._schemes import PPM, scheme_named
+from ..burst._schemes import PPM
 from ..channel._choice import channel_model
 from ..channel._file_settings import FileSettings
+from ..channel._ieee import MODELS
+from ..channel._link_pool import LinkPool
 from ..channel._measured import measured_channel
 from ..channel._mimo import mimo_channel
 from ..channel._response import impulse_response
 from ..runtime._setting import declared
+from ._baselines import swept_scheme
 from ._experiment import BASEBAND_SAMPLE_RATE, PULSE_SAMPLE_RATE, experiment
 
 _LONG_LEAD_NS = 50
+POOL_LINKS = 256
 
 
 class Channels:
@@ -35,6 +39,8 @@ class Channels:
         )
         #: Takes a channel_part. Curves on the same channels run their batches side by side.
         self.pulse_response = lru_cache(128)(self._pulse_response)
+        #: Takes a channel_part for one link, and the number of a batch's first channel.
+        self.link_pool = lru_cache(8)(_link_pool)
 
     def series(self, setup: experiment, *, is_complex: bool, seed: int) -> mimo_channel:
         return mimo_channel(
@@ -54,7 +60,7 @@ class Channels:
         measured = self._model(setup)
         if setup.level == "packet" or not isinstance(measured, measured_channel):
             return
-        is_real = scheme_named(setup.scheme).family is PPM and setup.pulse == "gaussian"
+        is_real = swept_scheme(setup.scheme).family is PPM and setup.pulse != "rrc"
         own_rate = PULSE_SAMPLE_RATE if is_real else BASEBAND_SAMPLE_RATE
         lead = np.abs(measured.taps).argmax(-1).min() / (measured.sample_rate or own_rate)
         if (lead_ns := 1e9 * lead) > _LONG_LEAD_NS:
@@ -80,6 +86,20 @@ class Channels:
         return response
 
 
+def _link_pool(key: experiment, first: int) -> LinkPool:
+    is_complex = key.pulse == "rrc"
+    # Other random streams have keys of other lengths.
+    seeds = np.random.SeedSequence(key.seed, spawn_key=(first, 0))
+    return LinkPool(
+        MODELS[key.channel],
+        POOL_LINKS,
+        BASEBAND_SAMPLE_RATE if is_complex else PULSE_SAMPLE_RATE,
+        key.channel_carrier if is_complex else 0,
+        key.align_links,
+        np.random.default_rng(seeds),
+    )
+
+
 def channel_part(setup: experiment) -> experiment:
     """Without the settings that leave the channels alone, so that curves can share them."""
     channel = {
@@ -90,6 +110,6 @@ def channel_part(setup: experiment) -> experiment:
     return experiment(
         tx_antennas=setup.tx_antennas,
         rx_antennas=setup.rx_antennas,
-        pulse=setup.pulse,
+        pulse="rrc" if setup.pulse == "rrc" else "gaussian",
         **channel,
     )

@@ -13,6 +13,7 @@ from ._tally import BATCH, Tally
 from ._workers import Workers
 
 _LEAST_REALISATIONS = 2 * BATCH
+_LEAST_WEIGHTED_BATCHES = 16  # their spread gives the interval
 _TASKS_PER_WORKER = 2
 _WAIT_SECONDS = 1  # so that a worker that joins need not wait for another's batch to end
 
@@ -28,6 +29,8 @@ class Curve:
         if counts.realisations >= self.budget:
             return True
         if counts.realisations < _LEAST_REALISATIONS:
+            return False
+        if 0 < counts.weighted_batches < _LEAST_WEIGHTED_BATCHES:
             return False
         value, low, high = counts.ser
         return value > 0 and (high - low) / 2 <= self.precision * value

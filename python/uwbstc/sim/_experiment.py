@@ -5,12 +5,13 @@ import warnings
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from ..burst._schemes import OFDM, PPM, scheme_named
+from ..burst._schemes import OFDM, PPM
 from ..burst._settings import LinkKeywords, ReceiverSettings, link_settings, with_presets
 from ..channel._emulator import SNR_LABELS
 from ..channel._file_settings import FileSettings
 from ..ofdm._mode import ofdm_mode
 from ..runtime._setting import check_settings, declared, like, setting, with_keyword_help
+from ._baselines import BASELINES, SWEPT_SCHEMES, swept_scheme
 
 LEVELS = ("slot", "packet", "bound")
 PULSE_SAMPLE_RATE = 20e9
@@ -26,13 +27,16 @@ class experiment(FileSettings, LinkKeywords):
     """A link to simulate. A 0 or an empty name means the convention of the scheme's paper.
 
     Args:
-        scheme, tx_antennas, positions, amplitudes: as in link_settings.
+        scheme, tx_antennas, positions, amplitudes: as in link_settings. There are two more
+            schemes, the baselines "energy-detection" and "perfect".
         rx_antennas, fingers: Q and L.
         detector: the papers' "ml" by default, "soft" for OFDM, and the best for coded PPM.
         feedback_bits: for three-antenna Alamouti PPM.
-        pulse: "gaussian", the papers' real pulse; or "rrc", the packet radio's complex
-            one, at 528 MS/s with positions `spacing` samples apart.
-        pulse_width, position_spacing, finger_spacing: of the Gaussian pulse, in ns.
+        pulse: "gaussian", the papers' real pulse; "bandpass", the antenna paper's, from 3.1
+            to 5.1 GHz; or "rrc", the packet radio's complex one, at 528 MS/s with
+            positions `spacing` samples apart.
+        pulse_width: of the Gaussian pulse, in ns.
+        position_spacing, finger_spacing: for either real pulse, in ns.
         frame: in ns. With 0, no echo reaches the next frame.
         repetitions: the frames of each symbol duration.
         cancel_echoes: whether a coherent decoder subtracts earlier codewords' echoes.
@@ -50,7 +54,7 @@ class experiment(FileSettings, LinkKeywords):
         seed: of the channels, the data and the noise.
     """
 
-    scheme: str = like(link_settings, "scheme")
+    scheme: str = like(link_settings, "scheme", help=", ".join(SWEPT_SCHEMES))
     tx_antennas: int = like(link_settings, "tx_antennas")
     rx_antennas: int = like(ReceiverSettings, "rx_antennas")
     # Positions and training get a value below, whatever the family.
@@ -63,9 +67,9 @@ class experiment(FileSettings, LinkKeywords):
     feedback_bits: int = setting(0, "for alamouti-ppm with --tx 3", family="ppm")
     pulse: str = setting(
         "gaussian",
-        "the papers' pulse (default), or the packet radio's",
-        choices=("gaussian", "rrc"),
-        unit="gaussian|rrc",
+        "the papers' pulse (default), one from 3.1 to 5.1 GHz, or the packet radio's",
+        choices=("gaussian", "bandpass", "rrc"),
+        unit="gaussian|bandpass|rrc",
         default_text="",
     )
     spacing: int = like(
@@ -148,16 +152,36 @@ class experiment(FileSettings, LinkKeywords):
         family="ppm",
         levels=("packet",),
     )
+    pulse_tau: float = setting(
+        0.0,
+        "the Gaussian pulse's time constant",
+        default_text="0.4 of its width",
+        **_GAUSSIAN,
+    )
+    power: str = setting(
+        "total",
+        "what has the energy that the SNR counts: all antennas together, each antenna, "
+        "or each pulse",
+        choices=("total", "antenna", "pulse"),
+        unit="total|antenna|pulse",
+    )
+    sampling: str = setting(
+        "plain",
+        "draw channels as they occur, or favour the weak ones and weight their errors",
+        choices=("plain", "importance"),
+        unit="plain|importance",
+        group="method",
+        levels=_WITHOUT_PACKETS,
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
-        scheme = scheme_named(self.scheme)
+        scheme = swept_scheme(self.scheme)
+        takes_ml = self.code_rate == "none" and self.scheme not in BASELINES
         vars(self).update(
             tx_antennas=self.tx_antennas or scheme.tx_antennas,
             positions=self.positions or scheme.positions,
-            detector=scheme.detector(
-                self.detector or ("ml" if self.code_rate == "none" else "")
-            ),
+            detector=scheme.detector(self.detector or ("ml" if takes_ml else "")),
             channel=self.channel or scheme.family.channel,
             shadowing=self.shadowing or scheme.family.shadowing,
             burst=self.burst or scheme.family.burst,
@@ -168,7 +192,15 @@ class experiment(FileSettings, LinkKeywords):
 
 def check_use(setup: experiment) -> None:
     """Warns of another family's settings, and refuses those that cannot be honoured."""
-    family = scheme_named(setup.scheme).family
+    family = swept_scheme(setup.scheme).family
+    if setup.scheme in BASELINES and setup.level == "packet":
+        raise ValueError(f"the packet radio has no {setup.scheme}; level 'slot' has")
+    if setup.sampling == "importance" and family is not PPM:
+        raise ValueError(f"sampling 'importance' is for PPM, and not for {setup.scheme}")
+    for name in ("power", "sampling"):
+        value = getattr(setup, name)
+        if setup.snr_type == "received" and value != declared(experiment)[name].default:
+            raise ValueError(f"{name} {value!r} needs snr_type 'ebn0' or 'esn0'")
     for name, known in declared(experiment).items():
         if getattr(setup, name) == known.default:
             continue
@@ -178,7 +210,10 @@ def check_use(setup: experiment) -> None:
             raise ValueError(
                 f"level {setup.level!r} does not take {name}; level {levels[0]!r} does"
             )
-        if family is PPM and known.pulse not in ("", setup.pulse):
+        # The bandpass pulse has a shape of its own, and the Gaussian one's timing.
+        is_timing = setup.pulse == "bandpass" and not name.startswith("pulse_")
+        pulse = "gaussian" if is_timing else setup.pulse
+        if family is PPM and known.pulse not in ("", pulse):
             raise ValueError(f"pulse {setup.pulse!r} does not take {name}")
 
 

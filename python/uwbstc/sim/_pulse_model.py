@@ -1,18 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A PPM experiment's channel knowledge and noise, at the Rake's outputs."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..burst._schemes import SCHEMES, PulseCode
+from ..burst._schemes import PulseCode
 from ..channel._emulator import noise_density
+from ..channel._response import impulse_response
 from ..codes._arrays import alamouti_ppm_feedback
 from ..impulse._interference import collected, shared_noise
 from ..impulse._placement import strongest_delays
-from ..impulse._pulses import gaussian_pulse, rrc_pulse
+from ..impulse._pulses import bandpass_pulse, gaussian_pulse, rrc_pulse
 from ..impulse._waveform import ppm_waveform
 from ..runtime._arguments import MAX_SAMPLES, Array, whole, within
+from ._baselines import swept_scheme
 from ._channels import Channels, channel_part
 from ._experiment import PULSE_SAMPLE_RATE, experiment
 
@@ -26,6 +29,14 @@ def _samples(name: str, nanoseconds: float) -> int:
     return whole(f"{name}, in steps of 0.05 ns,", samples, 1)
 
 
+def _real_pulse(setup: experiment) -> Array:
+    if setup.pulse == "bandpass":
+        return bandpass_pulse(PULSE_SAMPLE_RATE)
+    width = within("pulse_width", setup.pulse_width, 0.05, 50)
+    tau = setup.pulse_tau and within("pulse_tau", setup.pulse_tau, 0.16, width)
+    return gaussian_pulse(PULSE_SAMPLE_RATE, 1e-9 * width, tau=1e-9 * tau)
+
+
 class Realisation(NamedTuple):
     csi: Array
     state: int  # of the feedback
@@ -33,11 +44,15 @@ class Realisation(NamedTuple):
     correlation: Array | None  # of the fingers' noise, if they share any
 
 
+#: Realisations, and their weights if they are not equally likely.
+Batch = tuple[Iterator[Realisation], Array | None]
+
+
 class PulseModel:
     def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
         if setup.doppler:
             raise ValueError("doppler needs level 'packet' for the PPM schemes")
-        states = SCHEMES[setup.scheme].feedback_states(code.tx_antennas)
+        states = swept_scheme(setup.scheme).feedback_states(code.tx_antennas)
         whole("feedback_bits", setup.feedback_bits, 0, (states - 1).bit_length())
         self.setup, self.code = setup, code
         self.is_complex = setup.pulse == "rrc"
@@ -45,9 +60,7 @@ class PulseModel:
             pulse, step, finger_step, frame = rrc_pulse(), setup.spacing, 2, 0
             self._overlap = "none"
         else:
-            pulse = gaussian_pulse(
-                PULSE_SAMPLE_RATE, 1e-9 * within("pulse_width", setup.pulse_width, 0.05, 50)
-            )
+            pulse = _real_pulse(setup)
             step, finger_step, frame = self._timing()
         self._waveform = ppm_waveform(
             code.positions, pulse, step, frame_length=frame, repetitions=setup.repetitions
@@ -60,10 +73,11 @@ class PulseModel:
         # A later finger would hear the next position or frame, and not an echo.
         self._span = step if self._overlap == "none" else frame or MAX_SAMPLES
         self._channels, self._channel_key = channels, channel_part(setup)
-        self.realisation(0)
+        #: Any one realisation, for its sizes.
+        self.example = self._heard(channels.pulse_response(self._channel_key, 0))
 
     def _timing(self) -> tuple[int, int, int]:
-        setup, scheme = self.setup, SCHEMES[self.setup.scheme]
+        setup, scheme = self.setup, swept_scheme(self.setup.scheme)
         is_adjacent = scheme.has_adjacent_positions
         spacing = setup.position_spacing or (setup.pulse_width if is_adjacent else _ECHO_NS)
         is_apart = spacing >= _ECHO_NS
@@ -87,8 +101,11 @@ class PulseModel:
         whole(name, self.code.positions * len(delays), 1, _MOST_SHARED_FINGERS)
         return shared
 
-    def realisation(self, number: int) -> Realisation:
-        response = self._channels.pulse_response(self._channel_key, number)
+    def batch(self, numbers: range) -> Batch:
+        key = self._channel_key
+        return (self._heard(self._channels.pulse_response(key, n)) for n in numbers), None
+
+    def _heard(self, response: impulse_response) -> Realisation:
         delays, correlation = self._grid, self.grid_correlation
         if not self.has_fixed_fingers:
             delays = strongest_delays(
@@ -96,14 +113,15 @@ class PulseModel:
             )
             correlation = self._correlation(delays)
         csi = collected(self._waveform, response, delays, self._overlap)
-        bits = self.setup.feedback_bits
         energy = np.einsum("qpn,qpn->q", response.taps, response.taps.conj()).real
-        return Realisation(
-            csi,
-            alamouti_ppm_feedback(csi, bits) if bits else 0,
-            energy / self.code.tx_antennas,
-            correlation,
-        )
+        return self._realisation(csi, energy / self.code.tx_antennas, correlation)
+
+    def _realisation(
+        self, csi: Array, energy: Array, correlation: Array | None
+    ) -> Realisation:
+        bits = self.setup.feedback_bits
+        state = alamouti_ppm_feedback(csi, bits) if bits else 0
+        return Realisation(csi, state, energy, correlation)
 
     def n0(self, snr_db: float, energy: Array) -> Array:
         """For each receive antenna."""

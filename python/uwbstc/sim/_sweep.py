@@ -46,7 +46,7 @@ def point_from(setup: experiment, snr_db: float, counts: Tally) -> sweep_point:
     per = (
         math.nan
         if setup.level == "bound"
-        else counts.failed_bursts / max(1, counts.realisations)
+        else min(1.0, counts.failed_bursts / max(1, counts.realisations))
     )
     return sweep_point(
         setup, snr_db, counts.ser, counts.ber, per, counts.realisations, counts.symbols
@@ -111,7 +111,7 @@ def sweep(
 
 def read_sweep(path: str | os.PathLike[str]) -> list[sweep_point]:
     """Every point that sweeps to this output have stored. Give its .csv or .json name."""
-    counts = read_counts(Path(path).with_suffix(".json"))
+    counts, _ = read_counts(Path(path).with_suffix(".json"))
     return [
         point_from(setup, snr_db, points[snr_db])
         for setup, points in counts.items()

@@ -4,8 +4,9 @@
 from pathlib import Path
 from typing import Any
 
-from ..burst._schemes import OFDM, SCHEMES
+from ..burst._schemes import OFDM
 from ..channel._emulator import SNR_LABELS
+from ._baselines import swept_scheme
 from ._experiment import experiment
 from ._plot import Line, draw_lines, new_figure
 from ._sweep import sweep_point, varied
@@ -22,7 +23,7 @@ def draw_sweep(
     points: list[sweep_point], curves: dict[experiment, dict[str, Any]], axis: str
 ) -> Any:
     """`curves` has the values that name each one. An empty `axis` means the SNR."""
-    is_coded = all(SCHEMES[setup.scheme].family is OFDM for setup in curves)
+    is_coded = all(swept_scheme(setup.scheme).family is OFDM for setup in curves)
     lines: dict[tuple[str, bool], Line] = {}
     for point in points:
         row, is_bound = dict(curves[point.setup]), point.setup.level == "bound"

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, ndtri, stdtrit
 
 from ..runtime._arguments import Array
+from ._importance import MOST_WEIGHT
 
 BATCH = 50  # realisations that are simulated and counted together
+_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
 class Rate(NamedTuple):
@@ -30,7 +32,10 @@ class Tally:
     symbol_squares: float = 0.0
     bit_errors: float = 0.0
     bit_squares: float = 0.0
-    failed_bursts: int = 0
+    failed_bursts: float = 0
+    #: If not 0, the counts are weighted. A batch's realisations then depend on each other,
+    #: so the squares are those of whole batches' counts.
+    weighted_batches: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -39,59 +44,69 @@ class Tally:
 
     @property
     def ser(self) -> Rate:
-        return _rate(
-            self.symbol_errors, self.symbol_squares, self.realisations, self.symbols
-        )
+        return self._rate(self.symbol_errors, self.symbol_squares, self.symbols)
 
     @property
     def ber(self) -> Rate:
-        return _rate(self.bit_errors, self.bit_squares, self.realisations, self.bits)
+        return self._rate(self.bit_errors, self.bit_squares, self.bits)
+
+    def _rate(self, total: float, squares: float, trials: float) -> Rate:
+        """Errors cluster on bad channels, so the interval comes from the counts' spread.
+
+        It is that of a Poisson count with the same relative deviation, which allows for
+        skew.
+        """
+        batches = self.weighted_batches
+        if total == 0:
+            most = 3 * (MOST_WEIGHT if batches else 1)
+            return Rate(0.0, 0.0, min(1, most / max(trials, 1)))
+        count, value = batches or self.realisations, min(1.0, total / trials)
+        if batches == 1:
+            return Rate(value, 0.0, 1.0)
+        variance = (squares - total**2 / count) * count / max(count - 1, 1)
+        if variance <= 1e-12 * squares:
+            return Rate(value, value, value)
+        if batches:  # they can be few, which leaves the variance itself uncertain
+            variance *= (stdtrit(batches - 1, 0.975) / ndtri(0.975)) ** 2
+        events = total**2 / variance
+        low, high = gammaincinv([events, events + 1], [0.025, 0.975]) / events
+        return Rate(value, float(value * low), min(1, float(value * high)))
 
 
-def tally(symbol_errors: Array, bit_errors: Array, symbols: int, bits: float) -> Tally:
+def tally(
+    symbol_errors: Array,
+    bit_errors: Array,
+    symbols: int,
+    bits: float,
+    weights: Array | None = None,
+) -> Tally:
     """From each realisation's errors. All have this many symbols and bits."""
-    count, symbol_errors, bit_errors = (
-        len(symbol_errors),
-        1.0 * symbol_errors,
-        1.0 * bit_errors,
-    )
+    count, failed = len(symbol_errors), symbol_errors > 0
+    errors = np.array([symbol_errors, bit_errors], float)
+    if weights is not None:
+        errors = (errors * weights).sum(axis=1, keepdims=True)
     return Tally(
         count,
         count * symbols,
         float(count * bits),
-        float(symbol_errors.sum()),
-        float(symbol_errors @ symbol_errors),
-        float(bit_errors.sum()),
-        float(bit_errors @ bit_errors),
-        int(np.count_nonzero(symbol_errors)),
+        float(errors[0].sum()),
+        float(errors[0] @ errors[0]),
+        float(errors[1].sum()),
+        float(errors[1] @ errors[1]),
+        int(failed.sum()) if weights is None else float(weights[failed].sum()),
+        int(weights is not None),
     )
 
 
-def _rate(total: float, squares: float, count: int, trials: float) -> Rate:
-    """Errors cluster on bad channels, so the interval comes from the realisations' spread.
+def label_errors(differences: Array, alphabet: int) -> Array:
+    """From sent ^ decoded: each row's wrong symbols, and wrong bits of their labels.
 
-    It is that of a Poisson count with the same relative deviation, which allows for skew.
+    Without binary labels, a wrong symbol counts as it does between orthogonal signals.
     """
-    if total == 0:
-        return Rate(0.0, 0.0, min(1, 3 / max(trials, 1)))
-    variance = (squares - total**2 / count) * count / max(count - 1, 1)
-    value = total / trials
-    if variance <= 1e-12 * squares:
-        return Rate(value, value, value)
-    events = total**2 / variance
-    low, high = gammaincinv([events, events + 1], [0.025, 0.975]) / events
-    return Rate(value, float(value * low), min(1, float(value * high)))
-
-
-def label_errors(sent: Array, decoded: Array, alphabet: int) -> tuple[int, float]:
-    """Wrong symbols, and wrong bits of their binary labels.
-
-    Without such labels, a wrong symbol counts as it does between orthogonal signals.
-    """
-    differences = (sent ^ decoded)[sent != decoded]
+    symbols = np.count_nonzero(differences, axis=-1)
     if alphabet & (alphabet - 1):
-        return len(differences), len(differences) * bits_per_error(alphabet)
-    return len(differences), float(np.unpackbits(differences).sum())
+        return np.stack([symbols, symbols * bits_per_error(alphabet)], axis=-1)
+    return np.stack([symbols, _ONES[differences].sum(axis=-1)], axis=-1)
 
 
 def bits_per_error(alphabet: int) -> float:

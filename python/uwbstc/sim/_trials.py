@@ -2,11 +2,14 @@
 """Runs an experiment on a batch of channel realisations, at several SNRs.
 
 A realisation's channel, data and noise depend only on the seed and its number, so the
-results do not depend on who computes them, or on which other SNRs are asked for.
+results do not depend on who computes them, or on which other SNRs are asked for. That
+holds with importance sampling too, as a number always falls in the same batch.
 """
 
+import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,7 +18,7 @@ from .. import _native
 from ..burst._deframing import Deframer
 from ..burst._framing import feedback_states
 from ..burst._header import MOST_BYTES
-from ..burst._schemes import SCHEMES, PulseCode
+from ..burst._schemes import PulseCode
 from ..burst._settings import link_settings, pulse_code
 from ..channel._emulator import noise_density
 from ..channel._noise import white_noise
@@ -28,11 +31,13 @@ from ..ofdm._modem import tone_gains
 from ..runtime._arguments import Array, whole
 from ..runtime._kernels import encode, run_kernel
 from ..runtime._setting import converted
+from ._baselines import most_energetic, swept_scheme
 from ._bounds import DifferentialBound, UnionBound
 from ._channels import Channels
 from ._experiment import check_use, experiment
-from ._pulse_model import PulseModel, Realisation
+from ._pulse_model import Realisation
 from ._tally import Tally, bits_per_error, label_errors, tally
+from ._weighted_model import pulse_model
 
 _MOST_FINGER_VALUES = 2**24  # in one burst
 _NOISE_VALUES = 2**20  # drawn at once
@@ -47,16 +52,19 @@ def _rng(setup: experiment, number: int) -> np.random.Generator:
     )
 
 
-def _tallies(errors: Array, symbols: int, bits: float) -> list[Tally]:
+def _tallies(
+    errors: Array, symbols: int, bits: float, weights: Array | None = None
+) -> list[Tally]:
     """`errors` is by realisation and SNR: wrong symbols, and wrong bits."""
     return [
-        tally(point[:, 0], point[:, 1], symbols, bits) for point in errors.swapaxes(0, 1)
+        tally(point[:, 0], point[:, 1], symbols, bits, weights)
+        for point in errors.swapaxes(0, 1)
     ]
 
 
 class _Slots:
     def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
-        self._model, self._code = PulseModel(setup, code, channels), code
+        self._model, self._code = pulse_model(setup, code, channels), code
         codewords = -(-setup.burst // code.symbols)
         # With short frames the first codewords meet fewer echoes, so they do not count.
         self._skipped = 10 * code.symbols if setup.frame else 0
@@ -75,7 +83,7 @@ class _Slots:
             _MOST_FINGER_VALUES,
         )
         self._encoder, self._decoder = cache(code.encoder), cache(self._make_decoder)
-        self._decoder_on(self._model.realisation(0))
+        self._decoder_on(self._model.example)
 
     def _make_decoder(self, state: int, shares_noise: bool) -> _native.coder:
         setup, model = self._model.setup, self._model
@@ -88,14 +96,17 @@ class _Slots:
             decoder.set_noise_correlation(fixed)
         return decoder
 
-    def _decoder_on(self, drawn: Realisation) -> _native.coder:
+    def _decoder_on(self, drawn: Realisation) -> Callable[[Array], Array]:
+        """From fingers to symbols."""
+        if self._model.setup.detector == "energy":
+            return partial(most_energetic, self._code)
         # A decoder cannot forget a correlation, so white noise has its own.
         decoder = self._decoder(drawn.state, drawn.correlation is not None)
         if isinstance(decoder, _native.coherent_decoder):
             if drawn.correlation is not None and not self._model.has_fixed_fingers:
                 decoder.set_noise_correlation(drawn.correlation)
             decoder.set_csi(drawn.csi)
-        return decoder
+        return lambda fingers: run_kernel(decoder, fingers, np.uint8)[0]
 
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         model, code = self._model, self._code
@@ -103,47 +114,42 @@ class _Slots:
         # The realisations of a group have the same noise correlation.
         step = max(1, _NOISE_VALUES // int(np.prod(self._shape)))
         step = step if model.has_fixed_fingers else 1
+        realisations, weights = model.batch(numbers)
         errors = []
         for start in range(0, len(numbers), step):
-            group = [model.realisation(n) for n in numbers[start : start + step]]
+            group = list(islice(realisations, step))
             rng = _rng(model.setup, numbers[start])
             shape = (durations, antennas * len(group), *rest)
             noise = finger_noise(shape, group[0].correlation, model.is_complex, rng)
-            for drawn, part in zip(group, np.split(noise, len(group)), strict=True):
-                errors.append(self._burst(drawn, part, snrs_db, rng))
-        return _tallies(
-            np.array(errors), self._symbols, self._symbols * np.log2(code.alphabet)
-        )
+            energies = np.concatenate([drawn.energy for drawn in group])
+            n0 = np.array([model.n0(snr_db, energies) for snr_db in snrs_db])
+            deviations = np.sqrt(n0 / 2, dtype=np.float32)[..., None, None]
+            differences = []
+            for index, drawn in enumerate(group):
+                own = slice(index * antennas, (index + 1) * antennas)
+                differences.append(self._burst(drawn, noise[own], deviations[:, own], rng))
+            errors.append(label_errors(np.array(differences), code.alphabet))
+        bits = self._symbols * np.log2(code.alphabet)
+        return _tallies(np.concatenate(errors), self._symbols, bits, weights)
 
     def _burst(
-        self,
-        drawn: Realisation,
-        noise: Array,
-        snrs_db: Sequence[float],
-        rng: np.random.Generator,
-    ) -> list[tuple[int, float]]:
-        model, code = self._model, self._code
+        self, drawn: Realisation, noise: Array, deviations: Array, rng: np.random.Generator
+    ) -> Array:
+        """For each SNR's deviations of the noise, sent ^ decoded."""
+        code = self._code
         sent = rng.integers(
             code.alphabet, size=self._skipped + self._symbols, dtype=np.uint8
         )
         slots = encode(self._encoder(drawn.state), "symbols", sent, np.float32)
         clean = noiseless_fingers(slots, drawn.csi, code.positions)
-        decoder = self._decoder_on(drawn)
-        errors = []
-        for snr_db in snrs_db:
-            deviations = np.sqrt(model.n0(snr_db, drawn.energy) / 2, dtype=np.float32)
-            decoded = run_kernel(
-                decoder, clean + deviations[:, None, None] * noise, np.uint8
-            )[0]
-            errors.append(
-                label_errors(sent[self._skipped :], decoded[self._skipped :], code.alphabet)
-            )
-        return errors
+        decode = self._decoder_on(drawn)
+        decoded = np.array([decode(clean + scale * noise) for scale in deviations])
+        return np.asarray(sent ^ decoded)[:, self._skipped :]
 
 
 class _Bound:
     def __init__(self, setup: experiment, code: PulseCode, channels: Channels) -> None:
-        self._model = PulseModel(setup, code, channels)
+        self._model = pulse_model(setup, code, channels)
         self._formula = (UnionBound if code.is_coherent else DifferentialBound)(self._model)
         if setup.snr_type == "received":
             raise ValueError("a bound needs snr_type 'ebn0' or 'esn0'")
@@ -151,10 +157,11 @@ class _Bound:
     def __call__(self, numbers: range, snrs_db: Sequence[float]) -> list[Tally]:
         model, rng = self._model, _rng(self._model.setup, numbers[0])
         n0 = np.concatenate([model.n0(snr_db, np.ones(1)) for snr_db in snrs_db])
-        rates = np.array([self._formula(model.realisation(n), n0, rng) for n in numbers])
+        realisations, weights = model.batch(numbers)
+        rates = np.array([self._formula(drawn, n0, rng) for drawn in realisations])
         alphabet = model.code.alphabet
         errors = rates.clip(1e-100, 1)[..., None] * [1, bits_per_error(alphabet)]
-        return _tallies(errors, 1, np.log2(alphabet))
+        return _tallies(errors, 1, np.log2(alphabet), weights)
 
 
 class _Tones:
@@ -262,10 +269,23 @@ def new_trial(setup: experiment, channels: Channels) -> Trial:
     """Raises ValueError for what cannot run. Only one thread may use the result."""
     check_use(setup)
     channels.warn_of_lead(setup)
+    build = swept_scheme(setup.scheme).pulse_code
+    code = build(setup.tx_antennas, setup.positions, setup.amplitudes) if build else None
+    trial: Trial
     if setup.level == "packet":
-        return _Packets(setup, channels)
-    build = SCHEMES[setup.scheme].pulse_code
-    if build is None:
-        return _Tones(setup, channels)
-    code = build(setup.tx_antennas, setup.positions, setup.amplitudes)
-    return (_Bound if setup.level == "bound" else _Slots)(setup, code, channels)
+        trial = _Packets(setup, channels)
+    elif code is None:
+        trial = _Tones(setup, channels)
+    else:
+        trial = (_Bound if setup.level == "bound" else _Slots)(setup, code, channels)
+    extra_db = 10 * math.log10(_total_energy(setup, code))
+    return lambda numbers, snrs_db: trial(numbers, [snr + extra_db for snr in snrs_db])
+
+
+def _total_energy(setup: experiment, code: PulseCode | None) -> float:
+    """What all antennas send, in units of the energy that the SNR counts."""
+    if setup.power != "pulse":
+        return setup.tx_antennas if setup.power == "antenna" else 1
+    if code is None:
+        raise ValueError(f"power 'pulse' is for PPM, and not for {setup.scheme}")
+    return code.peak**-2
