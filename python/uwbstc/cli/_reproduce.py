@@ -32,9 +32,11 @@ def add_commands(commands: Any) -> None:
     )
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument(
-        "--quick", action="store_true", help="about 10 minutes on two cores (default)"
+        "--quick", action="store_true", help="about 12 minutes of processor time (default)"
     )
-    effort.add_argument("--full", action="store_true", help="ten times the channels")
+    effort.add_argument(
+        "--full", action="store_true", help="as many channels as the verdicts need"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -52,12 +54,13 @@ def _run(arguments: argparse.Namespace) -> int:
     job = Reproduction(arguments.figures, arguments.output, arguments.full)
     with (
         open_workers(arguments.workers or 0, arguments.scheduler or "") as workers,
-        tqdm(total=job.points, unit=" points", leave=False, disable=None) as bar,
+        tqdm(total=len(job.chosen), unit=" figures", leave=False, disable=None) as bar,
     ):
 
         def show(figure: Figure, seconds: float) -> None:
-            bar.write(f"{figure.name:14}{seconds:4.0f} s  {figure.title}")
+            bar.write(f"{figure.name:20}{seconds:4.0f} s  {figure.title}")
+            bar.update()
 
-        job.run(workers, bar.update, show)
-    print("", *job.claims(), f"The table and the pictures are in {job.report}.", sep="\n")
+        claims = job.run(workers, show)
+    print("", *claims, f"The table and the pictures are in {job.report}.", sep="\n")
     return 0

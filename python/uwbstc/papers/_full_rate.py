@@ -2,17 +2,42 @@
 """The full-rate PPM-PAM paper."""
 
 import itertools
+import math
 from dataclasses import replace
 
 from ..sim._experiment import experiment
-from ._figure import FEW, SOME, Figure, Paper, Series, gain_claim, over_snr
+from ._capacity import capacity_figure, coding_gain_claims
+from ._claim import NO_ROOM, POSITIVE, Claim, about, gain_claim
+from ._figure import Figure, Paper
+from ._series import (
+    COMMON_SHADOWING,
+    FEW,
+    SOME,
+    Series,
+    Variant,
+    over_snr,
+    pulses,
+    variant,
+)
 
-_CDA = "the paper does not say how it scaled the codes; ours all have unit energy"
+_OVER_CDA = "the size of the gains over `cda`"
+
+
+def _unscaled_db(setup: experiment) -> float:
+    """Omega = 2I quadruples the energy of the entries below a codeword's diagonal."""
+    below = (setup.tx_antennas - 1) / (2 * setup.tx_antennas)
+    return 10 * math.log10(1 + 3 * below) if setup.scheme == "cda" else 0.0
+
+
+_EXPERIMENTS = (
+    Variant("`cda` not scaled back to unit energy", extra_db=_unscaled_db),
+    COMMON_SHADOWING,
+)
 
 
 def _code(scheme: str, n: int, positions: int, amplitudes: int = 1) -> experiment:
-    scheme = scheme if scheme in ("cda", "multiplexing") else f"position-{scheme}"
-    return experiment(scheme, n, n, positions, amplitudes, 1, snr_type="esn0", burst=100)
+    scheme = f"position-{scheme}" if scheme in ("permutation", "combining") else scheme
+    return pulses(scheme, n, n, positions, amplitudes, 1, snr_type="esn0", burst=100)
 
 
 def _with_cda(name: str, setup: experiment, snrs_db: range, budget: int) -> list[Series]:
@@ -23,42 +48,54 @@ def _with_cda(name: str, setup: experiment, snrs_db: range, budget: int) -> list
 
 
 def _permutation() -> Figure:
-    two = _with_cda("2x2 3-PPM", _code("permutation", 2, 3), range(14, 40, 3), FEW)
+    two = _with_cda("2x2 3-PPM", _code("permutation", 2, 3), range(14, 36, 3), SOME)
     three = _with_cda(
-        "3x3 5-PPM-2-PAM", _code("permutation", 3, 5, 2), range(18, 32, 2), 2 * SOME
+        "3x3 5-PPM-2-PAM", _code("permutation", 3, 5, 2), range(18, 32, 2), SOME
     )
-    four = _with_cda("4x4 5-PPM", _code("permutation", 4, 5), range(18, 28, 2), 2 * FEW)
+    four = _with_cda("4x4 5-PPM", _code("permutation", 4, 5), range(19, 28, 2), SOME // 2)
+    experiments = *_EXPERIMENTS, variant("4 fingers", fingers=4)
     claims = [
-        gain_claim("Gain over cda, 3x3 5-PPM-2-PAM", 1, three[0], three[1], 1e-3, _CDA),
-        gain_claim("Gain over cda, 4x4 5-PPM", 1.5, four[0], four[1], 1e-3, _CDA),
+        gain_claim(
+            _OVER_CDA,
+            f"Gain over `cda`, {ours.name}",
+            about(stated),
+            ours,
+            cda,
+            1e-3,
+            experiments=experiments,
+            most=most,
+        )
+        for (ours, cda), stated, most in ((three, 1, 25_600), (four, 1.5, 12_800))
     ]
     return Figure(
-        "full-rate-2",
-        "position permutation, 1 finger",
-        two + three + four,
-        claims,
+        "full-rate-2", "position permutation, 1 finger", two + three + four, claims
     )
 
 
 def _combining() -> Figure:
-    budgets = {2: FEW, 3: 2 * SOME, 4: FEW, 5: 100}
-    pairs = {
-        n: _with_cda(
-            f"{n}x{n}",
-            _code("combining", n, 2),
-            range(16, {2: 40, 3: 32}.get(n, 28), 2),
-            budget,
-        )
-        for n, budget in budgets.items()
+    efforts = {
+        2: (range(16, 36, 2), SOME),
+        3: (range(16, 32, 2), SOME),
+        4: (range(16, 28, 2), SOME // 2),
+        5: (range(17, 24, 2), FEW),
     }
-    claim = gain_claim("Gain over cda, 3x3", 2, pairs[3][0], pairs[3][1], 1e-3, _CDA)
+    pairs = {
+        n: _with_cda(f"{n}x{n}", _code("combining", n, 2), *effort)
+        for n, effort in efforts.items()
+    }
+    ours, cda = pairs[3]
+    claim = gain_claim(
+        _OVER_CDA,
+        "Gain over `cda`, 3x3",
+        about(2),
+        ours,
+        cda,
+        1e-3,
+        experiments=_EXPERIMENTS,
+    )
     series = [curve for pair in pairs.values() for curve in pair]
     return Figure(
-        "full-rate-3",
-        "position combining, 2-PPM, 1 finger",
-        series,
-        [claim],
-        "ber",
+        "full-rate-3", "position combining, 2-PPM, 1 finger", series, [claim], "ber"
     )
 
 
@@ -83,18 +120,55 @@ def _room() -> Figure:
             align_links=False,
         )
         name = f"{scheme}, {centimetres} cm"
+        snrs_db = range(18, 39, 3) if placement == "grid" else range(15, 33, 3)
         curves[placement, scheme, centimetres] = over_snr(
-            name, setup, range(18, 42, 3), 2 * SOME, panels[placement]
+            name, setup, snrs_db, SOME // 2, panels[placement]
         )
     wide = curves["grid", "combining", 15]
     claims = [
-        gain_claim("Gain over cda at 15 cm", 1.2, wide, curves["grid", "cda", 15], 1e-3),
         gain_claim(
-            "Loss at 5 cm against 15 cm", 0.6, wide, curves["grid", "combining", 5], 1e-3
-        ),
+            "the results in a room",
+            text,
+            about(stated),
+            wide,
+            curves["grid", scheme, centimetres],
+            1e-3,
+            obstacle=NO_ROOM,
+            most=25_600,
+        )
+        for text, stated, scheme, centimetres in (
+            ("Gain over `cda` at 15 cm", 1.2, "cda", 15),
+            ("Loss at 5 cm against 15 cm", 0.6, "combining", 5),
+        )
     ]
     title = "3x1, 4-PPM, 5 fingers, in our room, with the links' relative delays"
     return Figure("full-rate-4", title, [*curves.values()], claims)
+
+
+def _perfect() -> Figure:
+    series, claims = [], []
+    for scheme, n, positions in (
+        ("combining", 2, 2),
+        ("permutation", 2, 4),
+        ("combining", 3, 2),
+    ):
+        name, rival = f"{n}x{n} {positions}-PPM", "Golden" if n == 2 else "perfect"
+        setup = replace(_code(scheme, n, positions), snr_type="ebn0")
+        ours = over_snr(f"{name}, {scheme}", setup, range(10, 37 - 4 * n, 2))
+        perfect = replace(ours.changed(scheme="perfect"), name=f"{name}, {rival}")
+        series += [ours, perfect]
+        claims.append(
+            gain_claim(
+                "the same error rates as the perfect codes",
+                f"Loss against the {rival} code, {name}",
+                about(0),
+                perfect,
+                ours,
+                1e-3,
+            )
+        )
+    title = "against the perfect codes, 1 finger"
+    return Figure("full-rate-5", title, series, claims + coding_gain_claims())
 
 
 def _amplitudes() -> Figure:
@@ -104,13 +178,16 @@ def _amplitudes() -> Figure:
             _code("combining", 2, 2, amplitudes), rx_antennas=1, fingers=5, channel="cm1"
         )
         series += _with_cda(f"{amplitudes}-PAM", setup, range(start, start + 25, 3), SOME)
-    claim = gain_claim("Gain over cda with 64-PAM", None, series[4], series[5], 1e-2)
-    return Figure(
-        "full-rate-6",
-        "position combining, 2x1, 2-PPM, 5 fingers, CM1",
-        series,
-        [claim],
+    claim = gain_claim(
+        "that the codes beat `cda`, even with 64-PAM",
+        "Gain over `cda` with 64-PAM",
+        POSITIVE,
+        series[4],
+        series[5],
+        1e-3,
     )
+    title = "position combining, 2x1, 2-PPM, 5 fingers, CM1"
+    return Figure("full-rate-6", title, series, [claim])
 
 
 def _constructions() -> Figure:
@@ -118,26 +195,47 @@ def _constructions() -> Figure:
         (scheme, amplitudes): over_snr(
             f"{scheme}, {amplitudes}-PAM",
             replace(_code(scheme, 3, 6, amplitudes), burst=45),
-            range(start, start + 8, 2),
-            FEW,
+            range(start, start + 10, 2),
+            SOME // 2 if amplitudes < 8 else FEW,
         )
         for amplitudes, start in ((2, 19), (4, 25), (8, 31), (16, 37))
         for scheme in ("permutation", "combining")
     }
-    claim = gain_claim(
-        "Loss of combining against permutation, 16-PAM",
-        0.5,
-        curves["permutation", 16],
-        curves["combining", 16],
-        1e-2,
-        "not known; the paper's search is not exact, and ours is, up to its cap",
-    )
-    return Figure("full-rate-7", "3x3, 6-PPM, 1 finger", [*curves.values()], [claim])
+    claims = [
+        gain_claim(
+            "that the two constructions are level with few amplitudes",
+            "Loss of combining against permutation, 2-PAM",
+            about(0),
+            curves["permutation", 2],
+            curves["combining", 2],
+            1e-2,
+            most=12_800,
+        ),
+        Claim(
+            "their gap with many amplitudes",
+            "Loss of combining against permutation, 8-PAM and 16-PAM",
+            about(0.5),
+            obstacle="our own curves for combining [level off](../sweeps.md#precision), "
+            "as the picture shows",
+        ),
+    ]
+    return Figure("full-rate-7", "3x3, 6-PPM, 1 finger", [*curves.values()], claims)
 
 
 def paper() -> Paper:
     return Paper(
         "Full-rate PPM-PAM",
-        [_permutation(), _combining(), _room(), _amplitudes(), _constructions()],
-        "Fig. 5 compares with the perfect codes, which are from another paper.",
+        [
+            _permutation(),
+            _combining(),
+            _room(),
+            _perfect(),
+            _amplitudes(),
+            _constructions(),
+            capacity_figure(),
+        ],
+        "All codes are scaled to the same mean energy. The text gives no fingers or "
+        "receive antennas for Fig. 2 and 5, so they have Fig. 3's: one finger, and as many "
+        "antennas as send. The perfect codes are complex. Their I and Q branches meet the "
+        "same real channel here, each with its own noise.",
     )

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..sim._experiment import experiment
-from ._figure import FEW, MANY, SOME, Figure, Paper, Series, over_snr
+from ._figure import Figure, Paper
+from ._series import FEW, SOME, Series, over_snr, pulses
 
 _LINK = experiment(modulation="qpsk", snr_type="received")
 
@@ -25,9 +26,10 @@ def _equal_rate() -> Figure:
     series = [
         over_snr(
             f"{scheme}, {positions}-PPM {detector}".strip(),
-            experiment(scheme, tx, 1, positions, detector=detector, position_spacing=100),
+            pulses(
+                scheme, tx, 1, positions, detector=detector, position_spacing=100, burst=500
+            ),
             range(10, 32, 2),
-            3 * SOME,
         )
         for scheme, tx, positions, detector in codes
     ]
@@ -41,7 +43,7 @@ def _decoders() -> Figure:
     setups["stfc, soft, 6 training blocks"] = replace(_LINK, scheme="stfc", training=6)
     starts = 9.5, 5.5, 4, 2, 3
     series = [
-        over_snr(name, setup, start + 0.5 * np.arange(8), MANY)
+        over_snr(name, setup, start + 0.5 * np.arange(8), SOME)
         for (name, setup), start in zip(setups.items(), starts, strict=True)
     ]
     return Figure(
@@ -67,7 +69,7 @@ def _doppler() -> Figure:
                 (khz, replace(setup, doppler=1e3 * khz), 7.0)
                 for khz in (0, 1, 1.5, 2, 2.5, 3, 4, 6, 9)
             ),
-            FEW,
+            FEW // 2,
         )
         for name, setup in setups.items()
     ]
