@@ -17,8 +17,8 @@ Chapter = tuple[Paper, list[Outcome]]
 
 _METHOD = f"""
 - **Verdicts.** Our numbers have 95 % intervals. A claim holds (**yes**) if the whole interval is within {TOLERANCE_DB} dB of the paper's value, and for a gain or a loss also excludes zero. It fails (**no**) if none of the interval is. Otherwise it is **undecided**.
-- **Error rates** are compared as a shift: the SNR at which we reach the paper's rate, against the paper's SNR. Error floors, and numbers without a unit of dB, may differ by a factor of {TOLERANCE_FACTOR}, unless they are exact.
-- **Channels.** The two sides of a gain run on the same channels. Arrays of different sizes draw their links from the same pool. The interval comes from leaving out each of {FOLDS} groups of channels in turn. The channels are doubled until the verdict is clear or a limit is reached, so a verdict near the edge is a little less sure than 95 %. PPM is [sampled by importance](../sweeps.md#low-error-rates), except in antenna-7.
+- **Error rates** are compared as a shift: the SNR at which we reach the paper's rate, against the paper's SNR. A lower one counts as a miss too, though it is in the paper's favour. Error floors, and numbers without a unit of dB, may differ by a factor of {TOLERANCE_FACTOR}, unless they are exact.
+- **Channels.** The two sides of a gain run on the same channels. Arrays of different sizes draw their links from the same pool. The interval comes from leaving out each of {FOLDS} groups of channels in turn. The channels are doubled until the verdict is clear or a limit is reached, so a verdict near the edge is a little less sure than 95 %. No interval allows for channels too rare to be drawn, which matter most with few fingers and for the `simplified` detector. PPM is [sampled by importance](../sweeps.md#low-error-rates), except in antenna-7.
 - **Causes.** "What closes the gap" names a change only if this run shows that the claim holds with it. That is evidence of what the authors did, and no proof. A "no" says that our reading of the text gives another number, and not that the paper is wrong: we had neither the authors' programs nor their plots' data.
 - **Pictures.** A figure's number is that in its paper. Dashed curves are bounds, and a hollow triangle is the upper limit of a point without errors. Where the text does not give a curve's settings, we chose them.
 """  # noqa: E501
@@ -181,8 +181,8 @@ def page(chapters: Sequence[Chapter]) -> str:
         "",
         *(line for chapter in chapters for line in _summary(*chapter)),
         f"Of {verdicts.total()} claims, {verdicts[YES]} hold with our settings, {remedied} "
-        f"hold with another setting, and {verdicts[NO] - remedied} hold with "
-        f"none that we tried. Undecided: {verdicts[UNDECIDED]}. Not testable: "
+        f"hold with another setting, and {verdicts[NO] - remedied} were not "
+        f"seen to hold with any. Undecided: {verdicts[UNDECIDED]}. Not testable: "
         f"{verdicts[UNTESTED]}.",
         "",
         "## How to read the tables",
