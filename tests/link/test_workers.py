@@ -74,16 +74,24 @@ def test_every_pdu_is_out_before_the_flowgraph_ends_and_the_threads_end_with_it(
     assert len(os.listdir("/proc/self/task")) <= before + 1  # the scheduler's may linger
 
 
-@pytest.mark.parametrize("real_time", [False, True])
-def test_only_a_radios_packets_are_dropped_when_decoding_is_too_slow(rng, real_time):
-    """Eight antennas fill the queue soonest, and this code is slow to decode."""
-    settings, packets, count = uwbstc.link_settings("cda", 2, 4, 2, 2), [], 100
-    deframer = Deframer(settings, 8, workers=1, drops=real_time)
-    framer, mixing = Framer(settings), noise(rng, (8, 2), np.complex64)
+def test_a_radios_packets_are_dropped_and_counted_when_decoding_is_too_slow(rng):
+    """Eight antennas fill the queue soonest. This code is many times slower than finding."""
+    settings, count = uwbstc.link_settings("cda", 3, 4, 2, 2, code_rate="1/2"), 150
+    deframer = Deframer(settings, 8, workers=1, drops=True)
+    framer, mixing = Framer(settings), noise(rng, (8, 3), np.complex64)
+    bursts = [np.hstack([*framer.burst(bytes(200), number)]) for number in range(count)]
+    packets = [*deframer.feed(mixing @ np.hstack(bursts)), *deframer.finish()]
+    numbers = [found.sequence for found in packets]
+    assert numbers == sorted(numbers) and 10 < len(intact(packets)) == len(packets) < count
+    assert len(packets) + deframer.counts["dropped_packets"] == pytest.approx(
+        count, rel=0.05
+    )
+
+
+def test_a_file_that_is_larger_than_the_queue_is_never_thinned_out(rng):
+    settings, count = uwbstc.link_settings("cda", 2, 4, 2, 2), 100
+    deframer, framer = Deframer(settings, 8, workers=1), Framer(settings)
     bursts = [np.hstack([*framer.burst(bytes(500), number)]) for number in range(count)]
-    for rows in np.array_split(mixing @ np.hstack(bursts), 20, axis=1):
-        packets += deframer.feed(rows)
-    packets += deframer.finish()
-    dropped, numbers = deframer.counts["dropped_packets"], [p.sequence for p in packets]
-    assert numbers == sorted(numbers) and len(intact(packets)) == len(packets) > 10
-    assert len(packets) + dropped >= count and bool(dropped) == real_time
+    rows = noise(rng, (8, 2), np.complex64) @ np.hstack(bursts)
+    packets = [*deframer.feed(rows), *deframer.finish()]
+    assert [found.sequence for found in packets if found.is_intact] == list(range(count))
