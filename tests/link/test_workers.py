@@ -3,6 +3,7 @@
 
 import os
 import threading
+import time
 from functools import cache
 
 import numpy as np
@@ -68,14 +69,17 @@ def test_every_pdu_is_out_before_the_flowgraph_ends_and_the_threads_end_with_it(
     )
     graph, store = heard_by(listener, rows), blocks.message_debug()
     graph.msg_connect((listener, "pdus"), (store, "store"))
-    before = len(os.listdir("/proc/self/task"))
+    before = set(os.listdir("/proc/self/task"))
     finish(graph)
     assert store.num_messages() == 200 and len(threads) == 1
-    assert len(os.listdir("/proc/self/task")) <= before + 1  # the scheduler's may linger
+    deadline = time.monotonic() + 20  # the scheduler's own threads take a moment
+    while set(os.listdir("/proc/self/task")) - before:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def test_a_radios_packets_are_dropped_and_counted_when_decoding_is_too_slow(rng):
-    """Eight antennas fill the queue soonest. This code is many times slower than finding."""
+    """Eight antennas fill the queue soonest, and this code is very slow to decode."""
     settings, count = uwbstc.link_settings("cda", 3, 4, 2, 2, code_rate="1/2"), 150
     deframer = Deframer(settings, 8, workers=1, drops=True)
     framer, mixing = Framer(settings), noise(rng, (8, 3), np.complex64)
@@ -83,9 +87,8 @@ def test_a_radios_packets_are_dropped_and_counted_when_decoding_is_too_slow(rng)
     packets = [*deframer.feed(mixing @ np.hstack(bursts)), *deframer.finish()]
     numbers = [found.sequence for found in packets]
     assert numbers == sorted(numbers) and 10 < len(intact(packets)) == len(packets) < count
-    assert len(packets) + deframer.counts["dropped_packets"] == pytest.approx(
-        count, rel=0.05
-    )
+    # A dropped packet is not searched, so chance matches in its payload count too.
+    assert count <= len(packets) + deframer.counts["dropped_packets"] < 1.1 * count
 
 
 def test_a_file_that_is_larger_than_the_queue_is_never_thinned_out(rng):

@@ -72,7 +72,8 @@ def test_ppm_on_awgn_meets_the_closed_form(positions):
     ids=lambda value: getattr(value, "scheme", ""),
 )
 def test_points_agree_with_an_independent_simulation(setup, snr_db, rate):
-    (point,) = sweep(setup, snr_db, budget=2500, precision=0.25)
+    budget, precision = (25_000, 0.05) if rate < 1e-3 else (2500, 0.25)
+    (point,) = sweep(setup, snr_db, budget=budget, precision=precision)
     assert 1 / 1.5 < point.ser.value / rate < 1.5
 
 

@@ -5,6 +5,7 @@ tests/radio/device is their SoapySDR driver, and UHD reaches it through its brid
 SoapySDR. No other driver is loaded, and the programs have no network.
 """
 
+import contextlib
 import fcntl
 import functools
 import os
@@ -63,6 +64,13 @@ def _without_network():
     return []
 
 
+def _prepare_process():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    # It runs in real time, beside tests whose receivers take every core.
+    with contextlib.suppress(PermissionError):
+        os.nice(-10)
+
+
 class Program:
     """It writes to a file, so that a test can watch it while it runs."""
 
@@ -74,8 +82,7 @@ class Program:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                # A shell starts background jobs with it ignored.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=_prepare_process,
                 **options,
             )
 
