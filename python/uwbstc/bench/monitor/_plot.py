@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """GNU Radio's Qt sinks, fed a whole picture at a time."""
 
+import ctypes
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -35,6 +36,9 @@ class Plot:
 
     def __init__(self, sink: Any, source: Any, title: str) -> None:
         self.sink, self._source, self._title = sink, source, title
+        # A sink's destructor closes its display, and crashes now and then if Qt has already
+        # deleted that with the window. So the sink is never destroyed.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(sink))
         sink.set_update_time(0)
         sink.enable_grid(True)
         sink.disable_legend()
