@@ -18,6 +18,7 @@ from ..burst._settings import checked_settings, link_settings, stated_settings
 from ..channel._response import uniform_vector
 from ..runtime._arguments import Array, positive, whole
 from ..runtime._base_block import Ports, PythonBlock
+from ..runtime._cores import usable_cores
 from ._feedback import best_state, checked_bits
 from ._pattern import sequence_step
 
@@ -234,11 +235,7 @@ def _threads(workers: int, real_time: bool) -> int:
     """On one core the block decodes by itself, unless it must be free to drop packets."""
     if workers := whole("workers", workers, 0, _MOST_WORKERS):
         return workers
-    cores = (
-        len(os.sched_getaffinity(0))
-        if hasattr(os, "sched_getaffinity")
-        else os.cpu_count() or 1
-    )
+    cores = usable_cores()
     return 0 if cores == 1 and not real_time else min(cores, _MOST_WORKERS)
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from ..runtime._arguments import whole
+from ..runtime._cores import usable_cores
 from ..runtime._interrupts import interrupt_deferred
 from ._cluster import open_cluster
 
@@ -42,10 +43,7 @@ def open_workers(workers: int, scheduler: str) -> Iterator[Workers]:
         with open_cluster(scheduler) as cluster:
             yield cluster
         return
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    )
-    pool = _Processes(whole("workers", workers, 0, 1024) or cores or 1)
+    pool = _Processes(whole("workers", workers, 0, 1024) or usable_cores())
     try:
         with interrupt_deferred():
             pool.submit(int).result()  # the first task forks every worker
